@@ -1,0 +1,73 @@
+# Each folder adds its modules to `kernels` and its flat-array wrappers to `bindings`.
+kernels = []
+bindings = []
+foreach folder : ['numerics', 'yields', 'monthly', 'cohort', 'migration', 'chinook', 'fram']
+  if import('fs').exists(folder / 'meson.build')
+    subdir(folder)
+  endif
+endforeach
+
+fortran = meson.get_compiler('fortran')
+
+# -frecursive keeps local arrays off static storage, so that threads can share a kernel.
+# The two -fno flags let branches and square roots vectorise; neither changes a result.
+common_flags = fortran.get_supported_arguments(
+  '-fopenmp-simd',
+  '-frecursive',
+  '-fno-trapping-math',
+  '-fno-math-errno',
+)
+
+# One extension per instruction set; python/tyee/native.py chooses among them at import.
+builds = {'baseline': []}
+if host_machine.cpu_family() == 'x86_64' and host_machine.system() != 'windows'
+  # GCC cannot align the stack for AVX on Windows.
+  if fortran.has_argument('-march=x86-64-v4')
+    builds += {
+      'v3': ['-march=x86-64-v3'],
+      'v4': ['-march=x86-64-v4', '-mprefer-vector-width=512'],
+    }
+  endif
+endif
+if get_option('checked')
+  builds += {'checked': ['-O1', '-g', '-fcheck=all', '-finit-real=nan', '-finit-integer=-99999999']}
+endif
+
+# Meson accepts these folders only as flags when they lie in a virtual environment inside the source tree.
+includes = run_command(
+  py,
+  '-c', 'import numpy, numpy.f2py; print(numpy.get_include()); print(numpy.f2py.get_include())',
+  check: true,
+).stdout().strip().splitlines()
+c_flags = ['-I' + includes[0], '-I' + includes[1], '-DNPY_NO_DEPRECATED_API=NPY_1_9_API_VERSION']
+
+f2py_runtime = static_library(
+  'f2py_runtime',
+  configure_file(input: includes[1] / 'fortranobject.c', output: 'fortranobject.c', copy: true),
+  c_args: c_flags,
+  dependencies: py.dependency(),
+  gnu_symbol_visibility: 'hidden',
+)
+
+foreach build, flags : builds
+  name = '_core_' + build
+  wrappers = custom_target(
+    name + '_wrappers',
+    input: bindings,
+    output: [name + 'module.c', name + '-f2pywrappers2.f90'],
+    command: [
+      py, '-m', 'numpy.f2py', '@INPUT@', '-m', name,
+      '--lower', '--quiet', '--build-dir', '@OUTDIR@', '--f2cmap', files('bindings/kinds.f2cmap'),
+    ],
+  )
+  py.extension_module(
+    name,
+    [kernels, bindings, wrappers],
+    c_args: c_flags + ['-O1'],
+    fortran_args: common_flags + flags,
+    link_with: f2py_runtime,
+    link_language: 'fortran',
+    install: true,
+    subdir: 'tyee',
+  )
+endforeach

@@ -1,0 +1,33 @@
+"""Names for the array and table types that the package passes around."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Floats: TypeAlias = NDArray[np.float64]
+Integers: TypeAlias = NDArray[np.int32]
+Flags: TypeAlias = NDArray[np.bool_]
+Array: TypeAlias = NDArray[Any]
+
+#: A table as one array per column. It needs no pandas, which takes longer to import than most runs take.
+Columns: TypeAlias = dict[str, Array]
+TableLike: TypeAlias = "Mapping[str, Any] | pd.DataFrame"
+
+
+def as_columns(table: TableLike) -> Columns:
+    """Return a table as arrays. Text is held as Python objects, and a missing value is NaN or None."""
+    columns = {}
+    for name, values in table.items():
+        array = np.asarray(values)
+        columns[str(name)] = np.array(values, dtype=object) if array.dtype.kind == "U" else array
+    return columns
+
+
+def from_rows(names: tuple[str, ...], rows: list[tuple[Any, ...]]) -> Columns:
+    """Return a table from its rows."""
+    return as_columns({name: [row[i] for row in rows] for i, name in enumerate(names)})

@@ -1,0 +1,76 @@
+"""The ``tyee`` command. Each command's module imports what it computes with only when it runs."""
+
+import os
+import sys
+import warnings
+from importlib import import_module
+from typing import Annotated, Any
+
+import typer
+
+from tyee.errors import DataWarning, InputError, NoSolutionError
+
+_COMMANDS = (
+    "example", "check", "calibrate", "run", "compare", "export",
+    "sweep", "optimize", "tradeoffs", "uncertainty", "reproduce",
+)  # fmt: skip
+
+app = typer.Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"tyee {import_module('tyee').__version__}")
+        raise typer.Exit
+
+
+@app.callback(context_settings={"help_option_names": ["-h", "--help"]})
+def _tyee(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    """What a change of size limit, season, effort or quota does to a salmon fishery.
+
+    Exit status: 0 done, 1 a reproduction failed or no solution exists, 2 bad input.
+    """
+
+
+for _name in _COMMANDS:
+    if os.path.exists(f"{__path__[0]}/{_name}.py") or os.path.exists(f"{os.path.dirname(__file__)}/{_name}.py"):  # noqa
+        app.command(_name)(import_module(f"tyee.cli.{_name}").command)
+
+
+def _tell(label: str, message: object) -> None:
+    from tyee.report.text import harmless
+
+    for line in str(message).splitlines():
+        print(f"{label}: {harmless(line)}", file=sys.stderr)
+
+
+def _show_warning(message: object, *_: Any, **__: Any) -> None:
+    _tell("warning", message)
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Run a command and exit."""
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")
+    with warnings.catch_warnings():
+        warnings.simplefilter("default", DataWarning)
+        warnings.showwarning = _show_warning
+        try:
+            app(arguments, prog_name="tyee", obj=sys.argv[1:] if arguments is None else arguments)
+        except InputError as error:
+            _tell("error", error)
+            sys.exit(2)
+        except NoSolutionError as error:
+            _tell("no solution", error)
+            sys.exit(1)
+        except MemoryError:
+            _tell("error", "not enough memory. Use a smaller model or fewer points, or close other programs.")
+            sys.exit(2)
+        except OSError as error:
+            _tell("error", f"{error.filename or 'output'}: {error.strerror or error}. Check the path and the disk.")
+            sys.exit(2)

@@ -1,0 +1,27 @@
+"""``tyee calibrate``."""
+
+from typer import Context
+
+from tyee.cli import options
+from tyee.cli.deliver import deliver
+
+
+def command(
+    context: Context,
+    model: options.ModelPath,
+    settings: options.Set = None,
+    run_id: options.RunId = None,
+    base_period: options.BasePeriod = None,
+    form: options.Format = options.Form.TABLE,
+    out: options.Out = None,
+    plot: options.Plot = None,
+    report: options.Report = None,
+) -> None:
+    """Calibrate a model to its data.
+
+    Where that fits something, --out DIR also writes the fitted model to DIR/model.
+    """
+    from tyee.kinds import load
+
+    loaded = load(model, run_id=run_id, base_period=base_period)
+    deliver(context, loaded.calibrate(settings=options.assignments(settings)), form, out, plot, report)

@@ -1,0 +1,32 @@
+"""``tyee example``."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument
+
+from tyee.errors import InputError
+
+
+def command(
+    name: Annotated[str | None, Argument(metavar="[NAME]", help="The example to copy.")] = None,
+    folder: Annotated[Path | None, Argument(metavar="[DIR]", help="A new or empty folder. Default: NAME.")] = None,
+) -> None:
+    """List the examples, or copy one."""
+    import tomllib
+
+    from tyee import shipped
+    from tyee.io.write import write_files
+
+    if name is None:
+        for example in shipped.example_names():
+            file = shipped.example_folder(example) / "model.toml"
+            about = tomllib.loads(file.read_text(encoding="utf-8")) if file.exists() else {}
+            print(f"{example:16}{about.get('kind', 'fram'):11}{about.get('title', 'FRAM tables (made-up data)')}")
+        return
+    files = dict(shipped.example_files(name))
+    folder = folder or Path(name)
+    if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
+        raise InputError(f"{folder}: this exists already, and is left as it is. Name a new or empty folder.")
+    write_files({folder / path: content for path, content in files.items()})
+    print(f"Copied {name} to {folder}. Next: tyee run {folder}")

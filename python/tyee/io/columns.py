@@ -1,0 +1,128 @@
+"""What a column of a table holds, and how one of its cells is read."""
+
+import math
+import re
+import unicodedata
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from tyee.io import dates, numbers
+from tyee.io.sheets import Cell
+from tyee.io.write import FORMULA_STARTS
+from tyee.keys import range_problem
+from tyee.names import month_number, quote, squeeze, suggest
+
+_BLANKS = {"", "na", "n/a", "#n/a", "null", "none", "-", "\u2013", "\u2014"}
+_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff"))
+_SWITCHES = dict.fromkeys(("1", "true", "yes", "y", "t"), True) | dict.fromkeys(("0", "false", "no", "n", "f"), False)
+_LARGEST_INTEGER = 2**31 - 1
+
+
+class CellError(ValueError):
+    """What is wrong with a cell, and the cure. The caller adds the place."""
+
+
+@dataclass(frozen=True)
+class Column:
+    """One column of an input table.
+
+    `holds` gives the array: ``text`` (str objects), ``keyword`` (one of `choices`), ``number`` (float64), ``integer``
+    (int32), ``month`` (int32, 1 to 12), ``day`` (int32, 100 * month + day) or ``switch`` (bool).
+    """
+
+    name: str
+    holds: Literal["text", "keyword", "number", "integer", "month", "day", "switch"] = "text"
+    low: float = 0.0
+    high: float = math.inf
+    above_low: bool = False
+    below_high: bool = False
+    choices: tuple[str, ...] = ()
+    blank: Any = None  #: what a blank cell stands for; None makes it an error
+    optional: bool = False  #: the column may be left out, and is then all `blank`
+    aliases: tuple[str, ...] = ()  #: other headings for it
+
+    @property
+    def dtype(self) -> str:
+        """The type of the column's array."""
+        return {"text": "O", "keyword": "O", "number": "float64", "switch": "bool"}.get(self.holds, "int32")
+
+    def read(self, cell: Cell, mark: str | None, order: str | None) -> Any:
+        """Interpret a cell. `mark` and `order` are the file's decimal mark and date order, or None if unknown."""
+        text = tidy(cell)
+        if not text or (self.holds != "text" and text.casefold() in _BLANKS and text.casefold() not in self.choices):
+            if self.blank is None:
+                raise CellError(f"the cell is blank{f' ({text})' if text else ''}. Fill it in.")
+            return self.blank
+        match self.holds:
+            case "text":
+                return text[1:] if text.startswith("'") and text[1:].startswith(FORMULA_STARTS) else text
+            case "keyword":
+                return self._keyword(text)
+            case "switch":
+                if text.casefold() not in _SWITCHES:
+                    raise CellError(f"{quote(text)} is neither yes nor no. Write true or false.")
+                return _SWITCHES[text.casefold()]
+            case "day":
+                return _day(text, order)
+            case "month":
+                return _month(text)
+        return self._number(cell if isinstance(cell, float) else self._parse(text, mark))
+
+    def _keyword(self, text: str) -> str:
+        for choice in self.choices:
+            if squeeze(text) == squeeze(choice):
+                return choice
+        raise CellError(f"{quote(text)} is not known. {suggest(text, self.choices)}")
+
+    def _parse(self, text: str, mark: str | None) -> float:
+        if mark is None and numbers.is_ambiguous(text):
+            raise CellError(
+                f"{quote(text)} is ambiguous: nothing in the file shows whether the mark is a decimal mark or a "
+                'thousands separator. Set decimal = "." or decimal = "," under [reading] in model.toml.'
+            )
+        value = numbers.parse_number(text, mark or ".")
+        if value is None:
+            raise CellError(f"{quote(text)} is not a number. Write one such as 1234{mark or '.'}5.")
+        return value
+
+    def _number(self, value: float) -> float:
+        low, high = self.low, self.high
+        if self.holds == "integer":
+            low, high = max(low, -_LARGEST_INTEGER), min(high, _LARGEST_INTEGER)
+        if problem := range_problem(value, low, high, above_low=self.above_low, below_high=self.below_high):
+            raise CellError(problem)
+        if self.holds == "integer" and not value.is_integer():
+            raise CellError(f"{value:g} has a fraction. Give a whole number.")
+        return value
+
+
+def tidy(cell: Cell) -> str:
+    """Return a cell as text, without the spaces and invisible marks that nobody meant."""
+    if isinstance(cell, float):
+        return repr(cell).removesuffix(".0")
+    if not cell.isascii():
+        cell = unicodedata.normalize("NFC", cell.translate(_INVISIBLE))
+    cell = " ".join(cell.split())
+    return cell[2:-1] if re.fullmatch(r'="[^"]*"', cell) else cell  # how a spreadsheet is told "this is text"
+
+
+def _month(text: str) -> int:
+    digits = re.fullmatch(r"([0-9]{1,2})(?:[.,]0+)?", text)
+    month = int(digits[1]) if digits else month_number(text)
+    if month is None or not 1 <= month <= 12:
+        raise CellError(f"{quote(text)} is not a month. Write 1 to 12, or its name.")
+    return month
+
+
+def _day(text: str, order: str | None) -> int:
+    if order is None and dates.is_ambiguous(text):
+        raise CellError(
+            f"{quote(text)} is ambiguous: nothing in the file shows whether the day or the month comes first. "
+            'Set date_order = "month-day" or "day-month" under [reading] in model.toml.'
+        )
+    day = dates.parse_day(text, order or dates.MONTH_FIRST)
+    if day is None:
+        raise CellError(
+            f"{quote(text)} is not a date in {order or dates.MONTH_FIRST} order. Write it as 05-31 or 31-May."
+        )
+    return 100 * day[0] + day[1]

@@ -1,0 +1,96 @@
+"""Finding files, and turning their bytes into text."""
+
+import codecs
+import os
+import stat
+from collections.abc import Sequence
+from pathlib import Path
+
+from tyee.errors import InputError
+from tyee.limits import Limit
+from tyee.names import quote, squeeze
+from tyee.record import note_input, warn
+
+# UTF-32 comes first: its little-endian mark starts with that of UTF-16.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_SAMPLE = 4096
+
+
+def as_path(path: object, role: str) -> Path:
+    """Return a user's argument as a Path. `role` says what it is for."""
+    if not isinstance(path, str | os.PathLike) or not str(path) or "\0" in str(path):
+        raise InputError(f"{role}: {quote(path)} is not a path. Give the name of a file or folder.")
+    return Path(os.path.expanduser(path))  # noqa: PTH111 - Path.expanduser raises for an unknown user
+
+
+def find_file(folder: Path, stem: str, suffixes: Sequence[str]) -> list[Path]:
+    """List the files in `folder` with this stem and one of these suffixes, in any letter case."""
+    try:
+        paths = sorted(path for path in folder.iterdir() if not path.name.startswith(("~$", ".")))
+    except OSError as error:
+        raise InputError(f"{folder}: cannot be read ({error.strerror}). Check the path and its permissions.") from None
+    return [p for p in paths if p.suffix.lower() in suffixes and (stem == "*" or squeeze(p.stem) == squeeze(stem))]
+
+
+def open_input(path: Path, limit: Limit) -> None:
+    """Check that `path` is a readable file within `limit`, and note it as an input."""
+    try:
+        status = path.stat()
+        if not stat.S_ISREG(status.st_mode):
+            raise InputError(f"{path}: this is a folder or a device. Name a file.")
+        path.open("rb").close()
+    except FileNotFoundError:
+        raise InputError(f"{path}: no such file. Check the path.") from None
+    except (OSError, ValueError) as error:
+        reason = getattr(error, "strerror", error)
+        raise InputError(f"{path}: cannot be read ({reason}). Check the path and its permissions.") from None
+    limit.check(status.st_size, path)
+    note_input(path)
+
+
+def read_text(path: Path, limit: Limit, encoding: str | None = None) -> str:
+    """Read a text file in any encoding that people save, with its line ends as ``\\n``."""
+    open_input(path, limit)
+    data = path.read_bytes()
+    encoding = marked_encoding(data) or encoding
+    try:
+        text = data.decode(encoding) if encoding else _decode_unmarked(data, path)
+    except (UnicodeError, LookupError):
+        raise InputError(f"{path}: not readable as {encoding or 'text'}. Save it again as UTF-8.") from None
+    if "\0" in text:
+        raise InputError(f"{path}: not a text file, or a damaged one. Save it again as UTF-8 text.")
+    return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def marked_encoding(data: bytes) -> str | None:
+    """Return the encoding that a byte-order mark, or the zero bytes of UTF-16, show."""
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    sample = data[:_SAMPLE]
+    for first, encoding in ((1, "utf-16-le"), (0, "utf-16-be")):
+        if sample[first::2].count(0) > len(sample) / 4:
+            return encoding
+    return None
+
+
+def _decode_unmarked(data: bytes, path: Path) -> str:
+    try:
+        return data.decode("utf-8")
+    except UnicodeDecodeError:
+        from charset_normalizer import from_bytes
+
+    if "\0" not in (text := data.decode("cp1252", errors="replace")) and (
+        "\ufffd" in text or not from_bytes(data, cp_isolation=["cp1252"])
+    ):
+        warn(
+            f"{path}: not UTF-8, and odd when read as Windows-1252, so names may be garbled. "
+            'Save it as UTF-8, or set encoding = "..." under [reading] in model.toml.'
+        )
+    return text

@@ -1,0 +1,196 @@
+"""TOML inputs: reading, checking against a schema, and writing."""
+
+import json
+import math
+import re
+import tomllib
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Annotated, Any, TypeVar, get_args
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, ValidationError, field_validator
+from pydantic_core import ErrorDetails
+
+from tyee import limits
+from tyee.errors import InputError, Problems
+from tyee.io.files import read_text
+from tyee.keys import range_problem
+from tyee.names import month_number, quote, squeeze, suggest
+
+#: The newest version of model.toml and scenario files that this release reads. A file without one is version 1.
+FORMAT = 1
+
+
+class Schema(BaseModel):
+    """A TOML table. Unknown keys, NaN and infinity are errors."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
+
+
+class FileSchema(Schema):
+    """The top level of a file that users keep."""
+
+    format: int = FORMAT
+
+    @field_validator("format")
+    @classmethod
+    def _known_format(cls, version: int) -> int:
+        if not 1 <= version <= FORMAT:
+            raise ValueError(f"this tyee reads format {FORMAT}, not {version}. Install a newer tyee.")
+        return version
+
+
+def within(low: float, high: float = math.inf, *, above_low: bool = False, below_high: bool = False) -> AfterValidator:
+    """Bound a number, as in ``Annotated[float, within(0, 12)]``."""
+
+    def check(value: float) -> float:
+        if problem := range_problem(min(value, 1e308), low, high, above_low=above_low, below_high=below_high):
+            raise ValueError(problem)
+        return value
+
+    return AfterValidator(check)
+
+
+def keyword(*choices: str) -> BeforeValidator:
+    """Take one of `choices` in any letter case, as in ``Annotated[str, keyword("linear", "saturating")]``."""
+
+    def check(word: object) -> str:
+        for choice in choices:
+            if squeeze(str(word)) == squeeze(choice):
+                return choice
+        raise ValueError(f"{quote(word)} is not known. {suggest(word, choices)}")
+
+    return BeforeValidator(check)
+
+
+def _not_a_switch(value: object) -> object:
+    if isinstance(value, bool):
+        raise ValueError("true and false are not numbers. Give a number.")
+    if isinstance(value, int) and abs(value) > 2**63:
+        raise ValueError("the number is far too large. Check it.")
+    return value
+
+
+def _as_list(value: Any) -> object:
+    value = value.tolist() if hasattr(value, "tolist") else value
+    items = list(value) if isinstance(value, list | tuple | range | set) else [value]
+    if not items:
+        raise ValueError("the list is empty. Fill it in, or leave the key out.")
+    return items
+
+
+#: Lets one value stand for a list of one, as in ``Annotated[tuple[Month, ...], ONE_OR_MORE]``.
+ONE_OR_MORE = BeforeValidator(_as_list)
+
+Number = Annotated[float, BeforeValidator(_not_a_switch)]
+Whole = Annotated[int, BeforeValidator(_not_a_switch)]
+NonNegative = Annotated[Number, within(0)]
+Positive = Annotated[Number, within(0, above_low=True)]
+Share = Annotated[Number, within(0, 1)]
+Month = Annotated[Whole, within(1, 12), BeforeValidator(lambda month: month_number(str(month)) or month)]
+#: A name, an id, or a list of them, for `tyee.keys.select`.
+Labels = Annotated[tuple[Annotated[str, BeforeValidator(str)], ...], ONE_OR_MORE]
+
+_Schema = TypeVar("_Schema", bound=BaseModel)
+
+_CURES = {
+    "float": "a number, such as 0.25",
+    "finite": "a finite number",
+    "int": "a whole number",
+    "bool": "true or false",
+    "string": "text in quotes",
+    "tuple": "a list in [...] or, for tables, a heading in [[...]]",
+    "list": "a list in [...] or, for tables, a heading in [[...]]",
+    "dict": "a table, such as { key = value }",
+    "model": "a table, such as { key = value }",
+}
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    """Parse a TOML file."""
+    text = read_text(path, limits.TOML_SIZE)
+    try:
+        return tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        cure = "Mend that line: text needs straight quotes, and numbers a decimal point."
+        if "\\" in text:
+            cure += " Write paths with / or in 'single quotes'."
+        raise InputError(f"{path}: not valid TOML: {error}. {cure}") from None
+
+
+def validate(schema: type[_Schema], content: object, place: object) -> _Schema:
+    """Check `content` against `schema`, and raise one InputError that lists every problem."""
+    try:
+        return schema.model_validate(content)
+    except ValidationError as error:
+        problems = Problems()
+        for detail in error.errors():
+            problems.add(", ".join([str(place), *_describe_keys(detail["loc"])]), _explain(schema, detail))
+    problems.raise_if_any()
+    raise AssertionError("a ValidationError has at least one error")
+
+
+def _describe_keys(keys: tuple[int | str, ...]) -> list[str]:
+    """Turn ("group", 1, "growth", "k") into ["group 2", "growth.k"]."""
+    path = "".join(f" {key + 1}\0" if isinstance(key, int) else f".{key}" for key in keys)
+    return [part.removeprefix(".") for part in path.split("\0") if part]
+
+
+def _explain(schema: type[BaseModel], detail: ErrorDetails) -> str:
+    kind = detail["type"]
+    if kind == "extra_forbidden":
+        *parents, key = detail["loc"]
+        for parent in parents:
+            field = _fields(schema).get(str(parent))
+            schema = next(_schemas_in(field), schema) if field else schema
+        return f"this key is not known here. {suggest(key, _fields(schema))}"
+    if kind == "missing":
+        return "this key is missing. Add it."
+    if kind == "value_error":
+        return detail["msg"].removeprefix("Value error, ")
+    cure = _CURES.get(kind.partition("_")[0])
+    return f"{quote(detail['input'])} cannot be used. " + (f"Give {cure}." if cure else f"{detail['msg']}.")
+
+
+def _fields(schema: type[BaseModel]) -> dict[str, Any]:
+    return {field.alias or name: field.annotation for name, field in schema.model_fields.items()}
+
+
+def _schemas_in(annotation: Any) -> Iterator[type[BaseModel]]:
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        yield annotation
+    for argument in get_args(annotation):
+        yield from _schemas_in(argument)
+
+
+def toml_text(content: Mapping[str, Any]) -> str:
+    """Write `content` as TOML. Keys whose value is None are left out."""
+    head, sections = [], []
+    for key, value in content.items():
+        if isinstance(value, Mapping):
+            sections += ["", f"[{_key(key)}]", *_pairs(value)]
+        elif isinstance(value, list | tuple) and value and all(isinstance(item, Mapping) for item in value):
+            for item in value:
+                sections += ["", f"[[{_key(key)}]]", *_pairs(item)]
+        else:
+            head += _pairs({key: value})
+    return "\n".join(head + sections).lstrip("\n") + "\n"
+
+
+def _pairs(table: Mapping[str, Any]) -> list[str]:
+    return [f"{_key(key)} = {_value(value)}" for key, value in table.items() if value is not None]
+
+
+def _key(key: str) -> str:
+    return key if re.fullmatch(r"[A-Za-z0-9_-]+", key) else _value(key)
+
+
+def _value(value: Any) -> str:
+    value = value.tolist() if hasattr(value, "tolist") else value
+    if isinstance(value, Mapping):
+        return "{ " + ", ".join(_pairs(value)) + " }"
+    if isinstance(value, list | tuple | range):
+        return "[" + ", ".join(map(_value, value)) + "]"
+    if isinstance(value, str | bool):
+        return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
+    return str(value)

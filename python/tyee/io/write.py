@@ -1,0 +1,126 @@
+"""Writing outputs whole or not at all, and tables as CSV or JSON."""
+
+import csv
+import json
+import math
+import os
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, TextIO, TypeAlias
+
+from tyee.arrays import Columns
+from tyee.errors import InputError
+
+#: What a file is to hold, or a function that writes it to the (temporary) path that it is given.
+Content: TypeAlias = str | bytes | Callable[[Path], object]
+
+#: A spreadsheet runs a cell that starts with one of these.
+FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+_ROWS_AT_ONCE = 65536
+
+
+def write_files(contents: Mapping[Path, Content], inputs: Iterable[Path] = ()) -> None:
+    """Write files, none of which may be among `inputs`.
+
+    Each is written under a temporary name, and all are renamed once the last is complete. So a full disk or a kill
+    leaves earlier outputs whole.
+    """
+    drafts: dict[Path, Path] = {}
+    made: list[Path] = []
+    path = None
+    try:
+        _refuse_bad_targets(contents, inputs)
+        for path, content in contents.items():
+            for folder in reversed([parent for parent in path.parents if not parent.exists()]):
+                folder.mkdir(exist_ok=True)
+                made.append(folder)
+            drafts[path] = draft = path.with_name(f".{os.urandom(6).hex()}.part")
+            if callable(content):
+                content(draft)
+            else:
+                draft.write_bytes(content.encode() if isinstance(content, str) else content)
+            with draft.open("rb+") as file:
+                os.fsync(file.fileno())
+        for path, draft in drafts.items():
+            draft.replace(path)
+        made.clear()
+    except OSError as error:
+        raise InputError(
+            f"{path or error.filename}: cannot be written ({error.strerror or error}). "
+            "Free some space, close the file, or choose another place."
+        ) from None
+    finally:
+        for remove in [*(draft.unlink for draft in drafts.values()), *(folder.rmdir for folder in reversed(made))]:
+            with suppress(OSError):
+                remove()
+
+
+def _refuse_bad_targets(targets: Iterable[Path], inputs: Iterable[Path]) -> None:
+    read = [path for path in inputs if path.exists()]
+    for target in targets:
+        if target.is_dir():
+            raise InputError(f"{target}: this is a folder. Name a file.")
+        if target.exists() and not target.is_file():
+            raise InputError(f"{target}: this is a device or a pipe. Name a file.")
+        if target.exists() and any(target.samefile(path) for path in read):
+            raise InputError(f"{target}: this is an input, and tyee never overwrites one. Write somewhere else.")
+
+
+def csv_content(table: Columns) -> Content:
+    """Return the Content of a CSV file."""
+
+    def write(path: Path) -> None:
+        with path.open("w", encoding="utf-8", errors="replace", newline="") as stream:
+            write_csv(table, stream)
+
+    return write
+
+
+def write_csv(table: Columns, stream: TextIO) -> None:
+    """Write numbers in full precision, missing values as blanks, and text so that no spreadsheet runs it."""
+    writer = csv.writer(stream, lineterminator="\n")
+    writer.writerow(map(_disarm, table))
+    for rows in _rows(table, _disarm):
+        writer.writerows(rows)
+
+
+def write_json(table: Columns, stream: TextIO) -> None:
+    """Write a list with one object per row. JSON has no NaN or infinity: they become null."""
+    separator = "["
+    for rows in _rows(table, lambda cell: cell):
+        for row in rows:
+            finite = (None if isinstance(cell, float) and math.isinf(cell) else cell for cell in row)
+            stream.write(f"{separator}\n{json.dumps(dict(zip(table, finite, strict=True)))}")
+            separator = ","
+    stream.write("[]\n" if separator == "[" else "\n]\n")
+
+
+def _disarm(cell: Any) -> Any:
+    if isinstance(cell, str) and (cell.startswith(FORMULA_STARTS) or cell.lstrip().startswith(FORMULA_STARTS)):
+        return f"'{cell}"
+    return cell
+
+
+def _rows(table: Columns, text: Callable[[Any], Any]) -> Iterator[Iterable[tuple[Any, ...]]]:
+    """Yield blocks of rows of plain Python values, with None for what is missing."""
+    length = len(next(iter(table.values()), ()))
+    for start in range(0, length, _ROWS_AT_ONCE):
+        block = []
+        for column in table.values():
+            part = column[start : start + _ROWS_AT_ONCE]
+            cells = part.tolist()
+            if part.dtype.kind == "O":
+                cells = [text(plain(cell)) for cell in cells]
+            elif (part != part).any():
+                cells = [plain(cell) for cell in cells]
+            block.append(cells)
+        yield zip(*block, strict=True)
+
+
+def plain(cell: Any) -> Any:
+    """Return a cell as a Python value, and None for each of the ways in which it can be missing."""
+    if isinstance(cell, str):
+        return cell
+    cell = cell.item() if hasattr(cell, "item") else cell
+    return None if type(cell).__name__ == "NAType" or cell != cell else cell

@@ -1,0 +1,49 @@
+"""Matching the names that people type to the names that a model has."""
+
+import difflib
+import unicodedata
+from collections.abc import Iterable
+
+MONTHS = (
+    "january", "february", "march", "april", "may", "june",
+    "july", "august", "september", "october", "november", "december",
+)  # fmt: skip
+_MOST_LISTED = 12
+_LONGEST_QUOTE = 80
+
+
+def fold(name: object) -> str:
+    """Return the form in which names are compared: letter case and runs of spaces do not count."""
+    return " ".join(unicodedata.normalize("NFC", str(name)).casefold().split())
+
+
+def squeeze(word: str) -> str:
+    """Return the form in which headers and keywords are compared: letters and digits alone."""
+    return "".join(filter(str.isalnum, word.casefold()))
+
+
+def quote(value: object) -> str:
+    """Show a user's value on one line of a message."""
+    text = repr(str(value)) if isinstance(value, str) else str(value)
+    return text if len(text) <= _LONGEST_QUOTE else f"{text[:_LONGEST_QUOTE]}..."
+
+
+def suggest(name: object, known: Iterable[object]) -> str:
+    """Return a sentence with the nearest right name or, if none is near, the names to choose from."""
+    names = {fold(option): str(option) for option in known}
+    numeric = all(option.lstrip("-").isdigit() for option in names)
+    near = [] if numeric else difflib.get_close_matches(fold(name)[:_LONGEST_QUOTE], names, n=1, cutoff=0.7)
+    if near:
+        return f"Did you mean {quote(names[near[0]])}?"
+    if not names:
+        return "There is none to choose from; leave it out."
+    listed = list(names.values())
+    if len(listed) > _MOST_LISTED * 2:
+        listed[_MOST_LISTED:-1] = ["..."]
+    return f"Use one of: {', '.join(listed)}."
+
+
+def month_number(word: str) -> int | None:
+    """Return 1 to 12 for an English month name, whole or cut to three letters or more."""
+    word = word.casefold().rstrip(".")
+    return next((i for i, month in enumerate(MONTHS, 1) if len(word) >= 3 and month.startswith(word)), None)

@@ -1,0 +1,113 @@
+"""Sweeps: outputs over every combination of some settings."""
+
+import math
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from tyee import limits
+from tyee.arrays import Array, Floats
+from tyee.errors import InputError
+from tyee.model import Model
+from tyee.record import recording
+from tyee.report.charts import Chart, Lines, Series, Surface, labelled
+from tyee.result import Result
+from tyee.scenario import ScenarioLike, as_scenario
+
+_MOST_PANELS = 6
+_TIE = 1e-10  # points within this relative distance of the best are as good
+
+
+def sweep(
+    model: Model,
+    vary: Mapping[str, ArrayLike],
+    *,
+    outputs: Iterable[str] | None = None,
+    scenario: ScenarioLike = None,
+    settings: Mapping[str, Any] | None = None,
+    threads: int | None = None,
+) -> Result:
+    """Evaluate a model at every combination of the values in `vary`.
+
+    Parameters
+    ----------
+    vary
+        A list of values for each setting. The last setting changes fastest.
+    outputs, scenario, threads
+        As in `Model.evaluate`.
+    settings
+        Single values of other settings.
+
+    Returns
+    -------
+    Result
+        Its table ``sweep`` has a row for each point: a column for each varied setting, then one for each output.
+    """
+    model._require_forward()
+    with recording(model._record) as record:
+        chosen = as_scenario(scenario)
+        axes = {key.text: values.ravel() for key, values in model._checked(as_scenario(None), vary)}
+        if not axes:
+            raise InputError("sweep: nothing is varied. Name a setting and its values.")
+        if twice := set(axes) & set(settings or ()):
+            raise InputError(f"setting {twice.pop()}: it is both set and varied. Keep one of the two.")
+        model._single_values(chosen, settings)
+        shape = tuple(len(values) for values in axes.values())
+        limits.SWEEP_POINTS.check(math.prod(shape), "sweep")
+        grid = dict(zip(axes, np.meshgrid(*axes.values(), indexing="ij", sparse=True), strict=True))
+        computed = model.evaluate({**(settings or {}), **grid}, outputs=outputs, scenario=chosen, threads=threads)
+    table = {name: np.broadcast_to(values, shape).ravel() for name, values in (grid | computed).items()}
+    result = Result(f"{model.title}: sweep", {"sweep": table}, charts=lambda: _charts(model, axes, computed))
+    return result._finished(model, record)
+
+
+def _charts(model: Model, axes: dict[str, Array], outputs: dict[str, Floats]) -> list[Chart]:
+    def label(name: str) -> str:
+        return labelled(name, model._unit(name))
+
+    varied = [name for name, values in axes.items() if len(values) > 1] or list(axes)[:1]
+    if len(varied) > 2:
+        raise InputError(f"plot: a sweep of {len(varied)} settings has no picture. Vary one or two.")
+    shape = [len(axes[name]) for name in varied]
+    grids = {name: values.reshape(shape) for name, values in list(outputs.items())[:_MOST_PANELS]}
+    # Along x: a number rather than a word, and the size limit rather than another number.
+    order = sorted(varied, key=lambda name: (axes[name].dtype.kind == "U", not name.startswith("size_limit")))
+    grids = {name: z if order == varied else z.T for name, z in grids.items()}
+    x, along = np.unique(axes[order[0]], return_index=True)
+    if len(order) == 1 or axes[order[1]].dtype.kind == "U":
+        names = axes[order[1]].tolist() if order[1:] else [""]
+        return [
+            Lines(
+                f"{model.title}: {name}",
+                label(order[0]),
+                label(name),
+                [Series(n, x, y[along]) for n, y in zip(names, z.reshape(len(z), -1).T, strict=True)],
+            )
+            for name, z in grids.items()
+        ]
+    y, across = np.unique(axes[order[1]], return_index=True)
+    if len(x) < 2 or len(y) < 2:
+        raise InputError("plot: a surface needs two different values of each setting. Give more.")
+    name, z = next(iter(grids.items()))
+    z = z[np.ix_(along, across)]
+    marks = ridge_marks(f"best {order[0]}", x, y, z)
+    titles = (f"{model.title}: {name}", label(order[0]), label(order[1]), label(name))
+    return [Surface(*titles, x, y, z, marks, solid) for solid in (False, True)]
+
+
+def best_along(z: Floats) -> Array:
+    """Return the first row of each column of `z` that is as high as any."""
+    filled = np.where(np.isnan(z), -np.inf, z)
+    top = filled.max(axis=0)
+    return np.asarray(np.argmax(filled >= top * (1 - _TIE * np.sign(top)), axis=0))
+
+
+def ridge_marks(name: str, x: Array, y: Array, z: Floats) -> list[Series]:
+    """Return the line of the best x for each y, and the highest point of the surface."""
+    rows = best_along(z)
+    sloped = np.ptp(z, axis=0) > 0  # where nothing is caught, no x is best
+    column = int(best_along(z[rows, np.arange(len(y))][:, None])[0])
+    highest = f"highest: {z[rows[column], column]:,.6g} at ({x[rows[column]]:g}, {y[column]:g})"
+    return [Series(name, x[rows][sloped], y[sloped]), Series(highest, x[rows[[column]]], y[[column]], "points")]

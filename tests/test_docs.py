@@ -1,0 +1,48 @@
+"""The manual's commands and code run as printed.
+
+The blocks of a page run in order, in one empty folder. A block marked ``sh`` or ``python`` is run, unless it is also
+marked ``no-run``; one marked ``file=NAME`` is saved under that name. Other blocks are only shown.
+"""
+
+import re
+import shlex
+import subprocess
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+BLOCK = re.compile(r"^```([^\n]*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
+
+
+def run_command(cli, line):
+    words = shlex.split(line, comments=True)
+    if words and words[0] == "tyee" and not {"|", ">"} & set(words):
+        outcome = cli(*words[1:])
+        assert outcome.status == (1 if "# exits with 1" in line else 0), f"{line}\n{outcome.err}"
+    elif words:
+        subprocess.run(line, shell=True, check=True, capture_output=True)
+
+
+@pytest.mark.filterwarnings("ignore::tyee.DataWarning")
+@pytest.mark.parametrize("page", [p for p in PAGES if "```" in p.read_text()], ids=lambda page: page.stem)
+def test_page_runs(page, cli, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    names = {}
+    for heading, text in BLOCK.findall(page.read_text()):
+        language, *marks = heading.split() or ["text"]
+        if files := [Path(mark.removeprefix("file=")) for mark in marks if mark.startswith("file=")]:
+            files[0].parent.mkdir(parents=True, exist_ok=True)
+            files[0].write_text(text)
+        elif language == "python" and "no-run" not in marks:
+            exec(compile(text, str(page), "exec"), names)
+        elif language == "sh" and "no-run" not in marks:
+            for line in text.replace("\\\n", " ").splitlines():
+                run_command(cli, line)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\((?!https?:)([^)#]+)[^)]*\)", BLOCK.sub("", page.read_text()))
+    assert [target for target in targets if not (page.parent / target).exists()] == []
