@@ -25,6 +25,7 @@ class Record:
 
 
 _OPEN: ContextVar[tuple[Record, ...]] = ContextVar("records", default=())
+_HELD: ContextVar[bool] = ContextVar("held", default=False)
 
 
 @contextmanager
@@ -38,6 +39,18 @@ def recording(*earlier: Record) -> Iterator[Record]:
         yield record
     finally:
         _OPEN.reset(token)
+
+
+@contextmanager
+def holding_back() -> Iterator[Record]:
+    """Record the block apart from the open records, and issue none of its warnings. The caller passes them on."""
+    record = Record()
+    opened, held = _OPEN.set((record,)), _HELD.set(True)
+    try:
+        yield record
+    finally:
+        _OPEN.reset(opened)
+        _HELD.reset(held)
 
 
 def recall(earlier: Record) -> None:
@@ -55,7 +68,7 @@ def warn(message: str) -> None:
     """Issue a DataWarning, once for each computation."""
     repeated = any(message in record.warnings for record in _OPEN.get())
     recall(Record(warnings={message: None}))
-    if not repeated:
+    if not repeated and not _HELD.get():
         warnings.warn(message, DataWarning, stacklevel=_depth_of_caller())
 
 
