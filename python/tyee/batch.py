@@ -23,7 +23,7 @@ class Plan:
     releases the GIL. The chunks do not depend on the number of threads, so neither does the result.
     """
 
-    compute: Callable[[Floats], Floats]
+    compute: Callable[[Floats], Floats | Sequence[Floats]]
     chunk: int = 4096  #: evaluations per call: from 1 to 50 ms of work, so that Ctrl-C is prompt
     cheap: tuple[int, ...] = ()  #: settings that cost little to change; a grid varies them fastest
 

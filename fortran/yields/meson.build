@@ -1,0 +1,13 @@
+kernels += files(
+  'ages.f90',
+  'batch.f90',
+  'biology.f90',
+  'exact.f90',
+  'fishing.f90',
+  'march.f90',
+  'overrides.f90',
+  'panels.f90',
+  'totals.f90',
+  'yields1983.f90',
+)
+bindings += files('../bindings/yields.f90')

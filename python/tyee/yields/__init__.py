@@ -1,0 +1,1 @@
+"""Yield and value per recruit (Funk 1983)."""
