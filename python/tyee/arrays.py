@@ -31,3 +31,10 @@ def as_columns(table: TableLike) -> Columns:
 def from_rows(names: tuple[str, ...], rows: list[tuple[Any, ...]]) -> Columns:
     """Return a table from its rows."""
     return as_columns({name: [row[i] for row in rows] for i, name in enumerate(names)})
+
+
+def ratio(top: Floats, bottom: Floats, undefined: float) -> Floats:
+    """Divide, and give `undefined` where the divisor is 0."""
+    quotient = np.full_like(top, undefined, dtype=float)
+    np.divide(top, bottom, out=quotient, where=bottom != 0)
+    return quotient

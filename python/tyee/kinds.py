@@ -44,7 +44,6 @@ def load(
         With every problem found.
     """
     place = as_path(path, "model")
-    model: Model
     with recording() as record:
         if is_database(place):
             base = None if base_period is None else as_path(base_period, "base period")
@@ -59,6 +58,7 @@ def load(
         else:
             folder = open_folder(place)
             model = import_module(f"tyee.{_PACKAGES[folder.kind]}.model").load(folder)
+    assert isinstance(model, Model)
     model._record.include(record)
     return model
 

@@ -1,17 +1,20 @@
 """Model: what every kind offers to users, and the few methods that a kind fills in."""
 
 import itertools
+import os
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
+from pathlib import Path
 from typing import Any, ClassVar, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from tyee.arrays import Array, Columns, Floats, from_rows
+from tyee.arrays import Array, Columns, Floats, from_rows, ratio
 from tyee.batch import Plan, common_shape, run_batch, thread_count
 from tyee.errors import InputError, Problems
+from tyee.io.files import as_path
 from tyee.keys import Key, Output, Setting
 from tyee.record import Record, recording
 from tyee.result import Result
@@ -72,16 +75,21 @@ class Model(ABC):
             result = self._run(chosen, self._single_values(chosen, settings))
         return result._finished(self, record)
 
-    def calibrate(self, *, settings: Mapping[str, Any] | None = None) -> Result:
+    def calibrate(
+        self, *, settings: Mapping[str, Any] | None = None, targets: str | os.PathLike[str] | None = None
+    ) -> Result:
         """Calibrate the model to its data. The result's ``model`` is the calibrated model.
 
         Parameters
         ----------
         settings
             Single values of settings that bear on the calibration, such as ``natural_mortality``.
+        targets
+            For FRAM: a table of escapement targets, with the columns stock, age and escapement.
         """
         with recording(self._record) as record:
-            result = self._calibrate(self._single_values(as_scenario(None), settings))
+            values = self._single_values(as_scenario(None), settings)
+            result = self._calibrate(values) if targets is None else self._meet(as_path(targets, "targets"), values)
         return result._finished(self, record)
 
     def evaluate(
@@ -132,6 +140,9 @@ class Model(ABC):
 
     def _calibrate(self, settings: Assignments) -> Result:
         raise InputError(f"{self.title}: a {self.kind} model has nothing to calibrate. Use run.")
+
+    def _meet(self, targets: Path, settings: Assignments) -> Result:
+        raise InputError(f"{self.title}: a table of escapement targets is for FRAM databases. Leave it out.")
 
     def _check(self) -> dict[str, Columns]:
         """Find the problems that loading does not, for ``tyee check``. Returns any further tables to show."""
@@ -221,4 +232,4 @@ def _parts(output: Key) -> list[Key]:
 def _combine(parts: list[Floats]) -> Floats:
     if len(parts) == 1:
         return parts[0]
-    return np.divide(parts[0], parts[1], out=np.zeros_like(parts[0]), where=parts[1] != 0)
+    return ratio(parts[0], parts[1], 0.0)

@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from tyee.arrays import Flags, Floats
+from tyee.arrays import Flags, Floats, ratio
 from tyee.errors import InputError
 from tyee.keys import Key, Output
 from tyee.yields import solve
@@ -39,7 +39,7 @@ def offered(population: Population, spr_targets: Sequence[float]) -> list[Output
         (Output("induced", "fish killed on release per recruit", "", part), "induced"),
         (Output("escapement", "fish alive at the last age per recruit", "", part * (part == ("group",))), "escapement"),
     ]
-    others = [
+    others: list[tuple[str, str, str, tuple[str, ...], str]] = [
         ("natural_deaths", "natural deaths per recruit", "", part, "natural_deaths"),
         ("escapement_weight", "weight of the escapement", units.weight, part, "escapement_weight"),
         ("mean_weight", "mean weight of a landed fish", units.weight, part, "yield"),
@@ -55,7 +55,7 @@ def offered(population: Population, spr_targets: Sequence[float]) -> list[Output
         ("best_size_limit", "lowest limit with the highest yield, or value", population.limit_unit, ("of",), "longest"),
         *((name, meaning, "", ("of",), "yield_calls") for name, meaning in _COUNTS.items()),
     ]
-    outputs += [(Output(*fields, default=False), total) for *fields, total in others]  # type: ignore[misc]
+    outputs += [(Output(*row[:4], default=False), row[4]) for row in others]
     return [output for output, total in outputs if total in has]
 
 
@@ -122,7 +122,7 @@ def _mean(population: Population, batch: Batch, total: str, parts: Flags | None)
     if (unfished := sums[1] == 0).any():
         barely = batch.only(unfished).fixing([EFFORT], 1.0).fixing([F], 1e-100)
         sums[:, unfished] = population.totals(barely, [total, "landed"], parts)
-    return np.divide(sums[0], sums[1], out=np.zeros(batch.size), where=sums[1] > 0)
+    return ratio(sums[0], sums[1], 0.0)
 
 
 def _spawn(population: Population) -> str:
@@ -132,4 +132,4 @@ def _spawn(population: Population) -> str:
 def _spawning_ratio(population: Population, batch: Batch, parts: Flags | None) -> Floats:
     fished = population.totals(batch, [_spawn(population)], parts)[0]
     unfished = population.totals(batch.fixing([F], 0.0), [_spawn(population)], parts)[0]
-    return np.divide(fished, unfished, out=np.ones(batch.size), where=unfished > 0)
+    return ratio(fished, unfished, 1.0)

@@ -9,7 +9,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from tyee.arrays import Array, Flags, Floats
+from tyee.arrays import Array, Flags, Floats, ratio
 
 Curve: TypeAlias = Callable[[Floats], Floats]
 
@@ -50,7 +50,7 @@ def first_root(curve: Curve, size: int) -> Floats:
 def _slope(curve: Curve) -> Curve:
     def slope(rates: Floats) -> Floats:
         around = curve((rates[..., None] * (1 + _STENCIL)).reshape(len(rates), -1))
-        return (around.reshape(*rates.shape, -1) * _SLOPE_WEIGHTS).sum(axis=-1) / rates
+        return np.asarray((around.reshape(*rates.shape, -1) * _SLOPE_WEIGHTS).sum(axis=-1) / rates)
 
     return slope
 
@@ -68,7 +68,7 @@ def _refine_root(curve: Curve, low: Floats, high: Floats, exists: Flags) -> Floa
         after = below.argmax(axis=1).clip(1)
         low, high = points[rows, after - 1], points[rows, after]
     above, fall = heights[rows, after - 1], heights[rows, after - 1] - heights[rows, after]
-    share = np.divide(above, fall, out=np.zeros(len(low)), where=fall > 0).clip(0, 1)
+    share = ratio(above, fall, 0.0).clip(0, 1)
     return np.where(exists, low + share * (high - low), np.nan)
 
 

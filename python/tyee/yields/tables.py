@@ -88,7 +88,7 @@ def _by_part(population: Population, batch: Batch, measures: Sequence[str]) -> C
 def _reference_points(
     population: Population, batch: Batch, offered: Mapping[str, Output], spr_targets: Sequence[float]
 ) -> Columns:
-    rows = []
+    rows: list[tuple[object, ...]] = []
     for name in ("fmax", "f0.1")[: 2 * ("yield" in offered)] + tuple(map(spr_name, spr_targets)):
         rate = float(_values(population, batch, [name])[name][0]) if name in offered else math.nan
         if math.isnan(rate):
