@@ -1,0 +1,131 @@
+"""A Result as one HTML page that needs no network: the answer, plots, tables, warnings and provenance."""
+
+import base64
+import hashlib
+import math
+import re
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import jinja2
+from markupsafe import Markup
+
+import tyee
+from tyee.arrays import Columns, as_columns
+from tyee.errors import InputError
+from tyee.io.checksums import checksum
+from tyee.io.write import plain
+from tyee.report.charts import Chart, labelled
+from tyee.report.text import harmless, rounded, shown_cells
+
+if TYPE_CHECKING:
+    from tyee.result import Result
+
+_HERE = Path(__file__).parent
+_MOST_ROWS = 1000
+_MOST_IN_ANSWER = 30  # a longer table would push the plots out of sight
+_LARGEST_SVG = 1_500_000  # characters; a more detailed plot goes in as a PNG
+_NAMING_COLUMNS = ("output", "setting")  # their cells name a quantity, whose unit is that of the row
+
+
+@dataclass(frozen=True)
+class _Table:
+    name: str
+    headings: list[tuple[str, bool]]  #: the text, and whether the column holds numbers
+    rows: list[tuple[tuple[str, str | None], ...]]  #: for each cell, its text and the number by which it sorts
+    length: int  #: rows before any were cut
+
+
+def page(result: "Result", command: str | None = None) -> str:
+    """Return the report of `result`. `command` is the command line that made it, if one did."""
+    tables = [_table(result, name, columns) for name, columns in result._tables.items()]
+    answer = [table for table in tables if table.name in result._shown and table.length <= _MOST_IN_ANSWER]
+    script = (_HERE / "page.js").read_text(encoding="utf-8")
+    environment = jinja2.Environment(
+        autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True, finalize=_printable
+    )
+    return environment.from_string((_HERE / "page.html").read_text(encoding="utf-8")).render(
+        title=result.title,
+        notes=result._notes,
+        totals=[(name, rounded(value), result._unit(name)) for name, value in result._totals.items()],
+        answer=answer,
+        figures=[_figure(chart, number) for number, chart in enumerate(_charts(result), 1)],
+        tables=[table for table in tables if table not in answer],
+        warnings=result.warnings,
+        version=tyee.__version__,
+        model=result.model,
+        command=command,
+        inputs=[(_shown_path(path), checksum(path)) for path in result._record.inputs],
+        style=Markup((_HERE / "page.css").read_text(encoding="utf-8")),
+        script=Markup(script),
+        script_hash=Markup(base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()),
+    )
+
+
+def _printable(value: Any) -> Any:
+    """Replace control characters, and the lone surrogates that stand for undecodable bytes in a file's name."""
+    if isinstance(value, str) and not isinstance(value, Markup):
+        return harmless(value).encode(errors="replace").decode()
+    return value
+
+
+def _shown_path(path: Path) -> str:
+    return (path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path).as_posix()
+
+
+def _table(result: "Result", name: str, columns: Columns) -> _Table:
+    length = len(next(iter(columns.values()), ()))
+    if length == 1 and len(columns) > 4 and all(column.dtype.kind in "iuf" for column in columns.values()):
+        rows = [((key, None), *_cells(column), (result._unit(key), None)) for key, column in columns.items()]
+        return _Table(name, [("quantity", False), ("value", True), ("unit", False)], list(rows), length)
+    shown = {key: column[:_MOST_ROWS] for key, column in columns.items()}
+    for key in _NAMING_COLUMNS:
+        if key in shown and "unit" not in shown:
+            shown |= as_columns({key: [labelled(str(cell), result._unit(str(cell))) for cell in shown[key]]})
+    cells = [_cells(column) for column in shown.values()]
+    headings = [
+        (labelled(key, result._unit(key)), any(number is not None for _, number in column))
+        for key, column in zip(shown, cells, strict=True)
+    ]
+    return _Table(name, headings, list(zip(*cells, strict=True)), length)
+
+
+def _cells(column: Any) -> list[tuple[str, str | None]]:
+    return [(text, _sort_key(plain(cell))) for text, cell in zip(shown_cells(column), column.tolist(), strict=True)]
+
+
+def _sort_key(cell: Any) -> str | None:
+    if isinstance(cell, bool) or not isinstance(cell, int | float):
+        return None
+    return repr(cell) if math.isfinite(cell) else f"{'-' * (cell < 0)}Infinity"
+
+
+def _charts(result: "Result") -> list[Chart]:
+    try:
+        return list(result._pictures())
+    except InputError:  # the result has no picture, which is no reason to withhold the page
+        return []
+
+
+def _figure(chart: Chart, number: int) -> Markup:
+    """Draw a chart as SVG that can stand inside the page. Matplotlib has escaped its text."""
+    import matplotlib
+
+    from tyee.report import plots
+
+    figure = plots.draw([chart])
+    with matplotlib.rc_context({"svg.fonttype": "none", "svg.image_inline": True}):
+        svg = plots.image(figure, "svg").decode()
+    if len(svg) > _LARGEST_SVG:
+        data = base64.b64encode(plots.image(figure, "png")).decode()
+        return Markup('<img alt="{}" src="data:image/png;base64,{}">').format(_printable(chart.title), data)
+    box = re.findall(r'viewBox="[^"]*"', svg)[0]
+    body = svg[svg.index(">", svg.index("<svg")) + 1 :]
+    body = re.sub(r"<metadata>.*?</metadata>|<!--.*?-->", "", body, flags=re.DOTALL)
+
+    def own_ids(tag: re.Match[str]) -> str:
+        return re.sub(r'( id="|href="#|url\(#)', rf"\1plot{number}-", tag[0])
+
+    opening = Markup('<svg {} role="img" aria-label="{}">').format(Markup(box), _printable(chart.title))
+    return opening + Markup(harmless(re.sub(r"<[^>]*>", own_ids, body)))
