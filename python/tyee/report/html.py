@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 
 _HERE = Path(__file__).parent
 _MOST_ROWS = 1000
-_MOST_IN_ANSWER = 30  # a longer table would push the plots out of sight
+_MOST_IN_ANSWER = 30  # rows; more would push the plots out of sight
 _LARGEST_SVG = 1_500_000  # characters; a more detailed plot goes in as a PNG
 _NAMING_COLUMNS = ("output", "setting")  # their cells name a quantity, whose unit is that of the row
 
@@ -40,7 +40,10 @@ class _Table:
 def page(result: "Result", command: str | None = None) -> str:
     """Return the report of `result`. `command` is the command line that made it, if one did."""
     tables = [_table(result, name, columns) for name, columns in result._tables.items()]
-    answer = [table for table in tables if table.name in result._shown and table.length <= _MOST_IN_ANSWER]
+    answer: list[_Table] = []
+    for table in tables:
+        if table.name in result._shown and sum(other.length for other in [table, *answer]) <= _MOST_IN_ANSWER:
+            answer.append(table)
     script = (_HERE / "page.js").read_text(encoding="utf-8")
     environment = jinja2.Environment(
         autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True, finalize=_printable

@@ -1,7 +1,9 @@
 """Sweeps: outputs over every combination of some settings."""
 
+import itertools
 import math
-from collections.abc import Iterable, Mapping
+import os
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -13,9 +15,13 @@ from tyee.errors import InputError
 from tyee.model import Model
 from tyee.record import recording
 from tyee.report.charts import Chart, Lines, Series, Surface, labelled
+from tyee.report.text import rounded, shown_cells
 from tyee.result import Result
 from tyee.scenario import ScenarioLike, as_scenario
+from tyee.study.case import Case, require_model
+from tyee.study.chunks import Chunk, chunk_size, run_chunks
 
+_SETTINGS = limits.Limit("the settings of a sweep", 32, "settings", "Set those that have one value.")
 _MOST_PANELS = 6
 _TIE = 1e-10  # points within this relative distance of the best are as good
 
@@ -28,6 +34,8 @@ def sweep(
     scenario: ScenarioLike = None,
     settings: Mapping[str, Any] | None = None,
     threads: int | None = None,
+    scheduler: str | None = None,
+    checkpoint: str | os.PathLike[str] | None = None,
 ) -> Result:
     """Evaluate a model at every combination of the values in `vary`.
 
@@ -39,28 +47,61 @@ def sweep(
         As in `Model.evaluate`.
     settings
         Single values of other settings.
+    scheduler
+        The address of a Dask scheduler, on whose cluster the work is done. The result is the same.
+    checkpoint
+        A folder in which finished chunks are kept. The same call goes on from them, and any other is refused.
 
     Returns
     -------
     Result
         Its table ``sweep`` has a row for each point: a column for each varied setting, then one for each output.
     """
-    model._require_forward()
+    require_model(model)
     with recording(model._record) as record:
-        chosen = as_scenario(scenario)
         axes = {key.text: values.ravel() for key, values in model._checked(as_scenario(None), vary)}
         if not axes:
             raise InputError("sweep: nothing is varied. Name a setting and its values.")
-        if twice := set(axes) & set(settings or ()):
-            raise InputError(f"setting {twice.pop()}: it is both set and varied. Keep one of the two.")
-        model._single_values(chosen, settings)
+        case = Case.checked(model, scenario, settings, axes, outputs)
         shape = tuple(len(values) for values in axes.values())
         limits.SWEEP_POINTS.check(math.prod(shape), "sweep")
-        grid = dict(zip(axes, np.meshgrid(*axes.values(), indexing="ij", sparse=True), strict=True))
-        computed = model.evaluate({**(settings or {}), **grid}, outputs=outputs, scenario=chosen, threads=threads)
-    table = {name: np.broadcast_to(values, shape).ravel() for name, values in (grid | computed).items()}
-    result = Result(f"{model.title}: sweep", {"sweep": table}, charts=lambda: _charts(model, axes, computed))
+        limits.BATCH_VALUES.check(math.prod(shape) * (len(axes) + len(case.outputs)), "sweep")
+        _SETTINGS.check(len(axes), "sweep")
+        chunks = [Chunk(0, _grid(block)) for block in _blocks(axes, chunk_size(case, axes))]
+        values = run_chunks("sweep", [case], chunks, threads, scheduler, checkpoint)
+    varied = {name: np.broadcast_to(axis, shape).flatten() for name, axis in _grid(axes).items()}
+    result = Result(
+        f"{model.title}: sweep",
+        {"sweep": case.table(varied, values)},
+        notes=_range_note(model, varied, case.outputs[0], values[0]),
+        charts=lambda: _charts(model, axes, dict(zip(case.outputs, values, strict=True))),
+    )
     return result._finished(model, record)
+
+
+def _grid(axes: dict[str, Array]) -> dict[str, Array]:
+    """Give each setting a dimension of its own, so that a kernel can share work along a row."""
+    return dict(zip(axes, np.meshgrid(*axes.values(), indexing="ij", sparse=True), strict=True))
+
+
+def _blocks(axes: dict[str, Array], most: int) -> Iterator[dict[str, Array]]:
+    """Cut a grid into smaller grids of at most `most` points, which follow one another in its table."""
+    parts, room = [], most
+    for values in reversed(axes.values()):
+        length = min(max(room, 1), len(values))
+        parts.append([values[start : start + length] for start in range(0, len(values), length)])
+        room //= len(values)
+    for block in itertools.product(*reversed(parts)):
+        yield dict(zip(axes, block, strict=True))
+
+
+def _range_note(model: Model, varied: dict[str, Array], output: str, values: Floats) -> list[str]:
+    if len(values) < 2 or not np.isfinite(values).any():
+        return []
+    low, row = np.nanmin(values), int(best_along(values[:, None])[0])
+    where = ", ".join(f"{name} = {shown_cells(column[[row]])[0]}" for name, column in varied.items())
+    highest = f"{rounded(values[row])} {model._unit(output)}".strip()
+    return [f"Over {len(values):,} points, {output} runs from {rounded(low)} to {highest}, highest at {where}."]
 
 
 def _charts(model: Model, axes: dict[str, Array], outputs: dict[str, Floats]) -> list[Chart]:

@@ -1,0 +1,62 @@
+"""The options that the studies share, and how the text of --vary is read."""
+
+import math
+from decimal import Decimal
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Option
+
+from tyee.cli.options import assignments
+from tyee.errors import InputError
+
+Ranges = Annotated[
+    list[str],
+    Option("--vary", metavar="KEY=LOW:HIGH", help="A range; or KEY=LOW:HIGH:STEP in steps; or KEY=A,B,C. Repeatable."),
+]
+SubjectTo = Annotated[
+    list[str] | None, Option("--subject-to", metavar='"OUTPUT>=N"', help="A goal, with >= or <=; repeatable.")
+]
+Seed = Annotated[int, Option("--seed", metavar="S", help="The same seed gives the same result.")]
+Scheduler = Annotated[str | None, Option("--scheduler", metavar="ADDRESS", help="Do the work on this Dask cluster.")]
+Checkpoint = Annotated[
+    Path | None,
+    Option("--checkpoint", metavar="DIR", help="Keep finished chunks here; the same command resumes from them."),
+]
+
+
+def grids(texts: list[str]) -> dict[str, Any]:
+    """Read the --vary of a sweep as a list of values for each setting."""
+    from tyee.study.space import steps
+
+    form = "KEY=FIRST:LAST:STEP or KEY=A,B,C"
+    found: dict[str, Any] = {}
+    for key, text in assignments(texts, "--vary", form).items():
+        place = f"--vary {key}={text}"
+        if ":" in text:
+            first, last, step = _numbers(text, (3,), place, form)
+            found[key] = steps(first, last, step, place)
+        else:
+            found[key] = [item.strip() for item in text.split(",")]
+    return found
+
+
+def ranges(texts: list[str]) -> dict[str, Any]:
+    """Read the --vary of a search as a range or a set of values for each setting."""
+    form = "KEY=LOW:HIGH, KEY=LOW:HIGH:STEP or KEY=A,B,C"
+    return {
+        key: tuple(map(float, _numbers(text, (2, 3), f"--vary {key}={text}", form)))
+        if ":" in text
+        else {item.strip() for item in text.split(",")}
+        for key, text in assignments(texts, "--vary", form).items()
+    }
+
+
+def _numbers(text: str, counts: tuple[int, ...], place: str, form: str) -> list[Decimal]:
+    try:
+        numbers = [Decimal(part) for part in text.split(":")]
+        if len(numbers) in counts and all(map(math.isfinite, numbers)) and all(map(float, numbers[2:])):
+            return numbers
+    except (ValueError, ArithmeticError):
+        pass
+    raise InputError(f"{place}: cannot be read. Write {form}, with a step that is not 0.")

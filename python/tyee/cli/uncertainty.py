@@ -1,0 +1,65 @@
+"""``tyee uncertainty``."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Context, Option
+
+from tyee.cli import options, study_options
+from tyee.cli.deliver import deliver
+
+
+def command(
+    context: Context,
+    model: options.ModelPath,
+    distributions: Annotated[
+        Path,
+        Option(
+            "--distributions",
+            metavar="FILE",
+            help='TOML: an [[input]] for each setting, with keys such as setting = "hooking", distribution = "normal", '
+            "mean = 0.3 and sd = 0.05.",
+        ),
+    ],
+    scenarios: Annotated[
+        list[Path] | None, Argument(metavar="[SCENARIO]...", help="Scenarios to set beside the base run.")
+    ] = None,
+    draws: Annotated[int, Option("--draws", metavar="N", help="How many draws.")] = 1000,
+    seed: study_options.Seed = 0,
+    goals: Annotated[
+        list[str] | None, Option("--goal", metavar='"OUTPUT>=N"', help="Give the chance of this; repeatable.")
+    ] = None,
+    level: Annotated[float, Option("--level", metavar="SHARE", help="The share of draws in an interval.")] = 0.9,
+    sensitivity: Annotated[bool, Option(help="Compute Sobol' indices, which take further evaluations.")] = True,
+    outputs: options.Outputs = None,
+    settings: options.Set = None,
+    threads: options.Threads = None,
+    scheduler: study_options.Scheduler = None,
+    checkpoint: study_options.Checkpoint = None,
+    run_id: options.RunId = None,
+    base_period: options.BasePeriod = None,
+    form: options.Format = options.Form.TABLE,
+    out: options.Out = None,
+    plot: options.Plot = None,
+    report: options.Report = None,
+) -> None:
+    """Give intervals and risks for uncertain inputs."""
+    from tyee.kinds import load
+    from tyee.study.risk import uncertainty
+
+    result = uncertainty(
+        load(model, run_id=run_id, base_period=base_period),
+        *scenarios or (),
+        distributions=distributions,
+        draws=draws,
+        seed=seed,
+        goals=goals or (),
+        level=level,
+        sensitivity=sensitivity,
+        outputs=outputs or None,
+        settings=options.assignments(settings),
+        threads=threads,
+        scheduler=scheduler,
+        checkpoint=checkpoint,
+    )
+    deliver(context, result, form, out, plot, report)
