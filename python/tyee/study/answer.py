@@ -11,7 +11,7 @@ from tyee.errors import NoSolutionError
 from tyee.record import warn
 from tyee.study.case import Case, pass_on
 from tyee.study.climb import climb
-from tyee.study.space import Space, along
+from tyee.study.space import along
 from tyee.study.trials import TIE, Aim, Trials
 
 _DIGITS = 6  # as many as a terminal or a report shows
