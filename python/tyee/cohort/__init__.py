@@ -1,0 +1,1 @@
+"""Cohort reconstruction: each brood's abundance and rates, month by month, from its coded-wire tags."""
