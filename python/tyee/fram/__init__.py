@@ -1,0 +1,1 @@
+"""The Fishery Regulation Assessment Model (FRAM) of WDFW and the Pacific Fishery Management Council."""

@@ -1,0 +1,85 @@
+"""A run of a FRAM database as a Model."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from tyee.arrays import Floats
+from tyee.batch import Plan
+from tyee.fram import layout as at
+from tyee.fram import tables
+from tyee.fram.catalogue import choose_run, open_runs
+from tyee.fram.changes import apply_scenario
+from tyee.fram.edits import Program, offered_settings
+from tyee.fram.kernel import add_up
+from tyee.fram.outcome import run_once, screen_batch
+from tyee.fram.outputs import OUTPUTS, Sums, whole_fishery
+from tyee.fram.stored import Stored, read_run
+from tyee.io.fram_database import open_database
+from tyee.keys import Key
+from tyee.model import Assignments, Model
+from tyee.result import Result
+from tyee.scenario import Scenario
+
+_LANES = 16  # evaluations that the kernel runs side by side
+_CELLS_PER_CALL = 10_000_000
+
+
+def load(path: Path, run_id: int | None, base_period: Path | None) -> Model:
+    """Open one run of a database."""
+    database = open_runs(path)
+    run = choose_run(database, run_id)
+    return FramModel(read_run(database, run, open_database(base_period) if base_period else None))
+
+
+class FramModel(Model):
+    """FRAM's forward run for Chinook or coho."""
+
+    kind = "fram"
+
+    def __init__(self, stored: Stored) -> None:
+        title = f"FRAM {'Chinook' if stored.shape.chinook else 'coho'} {stored.run.title}"
+        super().__init__(title, offered_settings(stored.shape), OUTPUTS)
+        self._stored = stored
+
+    def _inputs(self, scenario: Scenario | None, settings: Assignments) -> at.Inputs:
+        """Return the stored inputs as a scenario and then some single settings leave them."""
+        inputs = self._stored.inputs.copy()
+        if scenario is not None:
+            apply_scenario(scenario, inputs, self._stored.editor)
+        numbers = []
+        for key, value in settings:
+            if isinstance(value, str):
+                inputs.corrected = value == "on"
+            else:
+                numbers.append((key, value))
+        edits = self._stored.editor.of_settings([key for key, _ in numbers], inputs)
+        for edit, (_, value) in zip(edits, numbers, strict=True):
+            edit.apply(inputs, value)
+        return inputs
+
+    def _run(self, scenario: Scenario, settings: Assignments) -> Result:
+        stored = self._stored
+        outcome = run_once(stored, self._inputs(scenario, settings))
+        totals, made = tables.run_tables(outcome)
+        return Result(
+            f"{self.title}: {scenario.name}",
+            made,
+            totals=totals,
+            breakdown=tables.breakdown(made["catch"], made["escapement"], whole_fishery(outcome.inputs)),
+            units=tables.UNITS,
+            charts=lambda: tables.charts(made, stored.labels),
+        )
+
+    def _plan(self, scenario: Scenario, fixed: Assignments, varied: Sequence[Key], outputs: Sequence[Key]) -> Plan:
+        stored = self._stored
+        inputs = self._inputs(scenario, fixed)
+        program = Program(stored.editor.of_settings(varied, inputs), inputs)
+        sums = Sums(outputs, stored.labels, stored.base, inputs)
+        arguments = stored.kernel.arguments(inputs, program.varied)
+
+        def compute(settings: Floats) -> Floats:
+            totals, faults, lowest = add_up(arguments, program.varied, program.values(settings), sums.terms)
+            return screen_batch(sums.outputs(totals), faults, lowest, stored.labels)
+
+        work = len(stored.base.cells.cohort) + len(inputs.values)
+        return Plan(compute, chunk=_LANES * max(1, min(256, _CELLS_PER_CALL // (_LANES * work))))
