@@ -1,0 +1,10 @@
+kernels += files(
+  'coast.f90',
+  'month.f90',
+  'calibration.f90',
+  'simulation.f90',
+  'draws.f90',
+  'tails.f90',
+  'batch.f90',
+)
+bindings += files('../bindings/monthly.f90')
