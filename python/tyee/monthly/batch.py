@@ -97,7 +97,7 @@ class Batch:
     def __init__(
         self, season: Season, fit: Calibration, inputs: Floats, varied: Sequence[Key], sums: Sequence[Floats]
     ) -> None:
-        self._season, self._fit, self._inputs = season, fit, inputs
+        self._season, self._fit, self._inputs = season, fit, inputs.copy()
         coast = season.coast
         self._trace_settings(varied)
         gauge, gauge_arguments = self._varied_gauges()
@@ -167,7 +167,8 @@ class Batch:
                 self._product, np.flatnonzero(self._closure_setting == setting), setting, closure=True
             )
         effort, self._limit, closed = self._inputs[: 3 * slots].reshape(3, slots)
-        self._shut = (closed > 0) & (self._closure_setting < 0)
+        closed[self._closure_setting >= 0] = 0  # the setting decides
+        self._shut = closed > 0
         self._effort = effort * ~self._shut
 
     def _varied_gauges(self) -> tuple[Array, tuple[Array, ...]]:
