@@ -1,0 +1,119 @@
+!> The diagonals of the survival and harvest matrices: what becomes of a fish in one region and step.
+module tyee_migration_shares
+    use tyee_kinds, only: wp
+    use tyee_migration_layout, only: lanes, law_competing, law_saturating, rule_mortality, rule_emigration, &
+                                     rule_size, term_rate, term_induced, term_selective, term_released, &
+                                     term_release_mortality, term_drop_off, term_size, share_natural, share_alive, &
+                                     share_staying, share_moving, shares_per_rule
+    implicit none
+    private
+    public :: fill_shares
+
+    real(wp), parameter :: rounding = 1.0e-9_wp  !! Deaths this far above the fish present are not worth a warning
+
+contains
+
+    !> Work out the shares of one rule in every lane.
+    !>
+    !> Under law_competing, Z = M + F + sum(E), and a rate X takes X/Z (1 - exp(-Z)): Lassen (1980), "Theory".
+    !> Otherwise natural death comes first, and fishing takes a share of those left: Norris (1997), "PSC Selective
+    !> Fisheries Model". That share is the sum of the rates (law_linear) or 1 - exp(-sum) (law_saturating). If it
+    !> would kill more fish than there are, every fishery's deaths are scaled down alike.
+    pure subroutine fill_shares(law, n_slots, slots, rule_slot, rule_value, n_terms, term_slot, term_value, &
+                                share, capped)
+        integer, intent(in) :: law                                    !! One of law_*
+        integer, intent(in) :: n_slots                                !! Number of slots
+        real(wp), intent(in) :: slots(lanes, 0:n_slots - 1)           !! Their values
+        integer, intent(in) :: rule_slot(0:rule_size - 1)             !! Slots of the rule's coefficients
+        real(wp), intent(in) :: rule_value(0:rule_size - 1)           !! Their constants
+        integer, intent(in) :: n_terms                                !! Number of fisheries
+        integer, intent(in) :: term_slot(0:term_size - 1, n_terms)    !! Slots of their coefficients
+        real(wp), intent(in) :: term_value(0:term_size - 1, n_terms)  !! Their constants
+        real(wp), intent(out) :: share(lanes, 0:shares_per_rule + 2*n_terms - 1)  !! See tyee_migration_layout
+        logical, intent(out) :: capped                                !! Deaths were scaled down in some lane
+        real(wp), dimension(lanes) :: met, killed, exposure, untouched, mortality, emigration
+        integer :: j, landed
+
+        met = 0.0_wp
+        killed = 0.0_wp
+        do j = 1, n_terms
+            landed = shares_per_rule + 2*(j - 1)
+            call add_fishery(n_slots, slots, term_slot(:, j), term_value(:, j), share(:, landed), &
+                             share(:, landed + 1), met, killed)
+        end do
+        mortality = rule_value(rule_mortality)*slots(:, rule_slot(rule_mortality))
+        capped = .false.
+        if (law == law_competing) then
+            emigration = rule_value(rule_emigration)*slots(:, rule_slot(rule_emigration))
+            call decay(mortality + killed + emigration, untouched, exposure)
+            share(:, share_natural) = mortality*exposure
+            share(:, share_alive) = untouched + emigration*exposure
+            share(:, share_staying) = untouched
+            share(:, share_moving) = exposure
+        else
+            exposure = 1.0_wp
+            if (law == law_saturating .and. n_terms > 0) call decay(met, untouched, exposure)
+            killed = killed*exposure
+            if (count(killed > 1.0_wp) > 0) then
+                capped = any(killed > 1.0_wp + rounding)
+                exposure = exposure/max(killed, 1.0_wp)
+                killed = min(killed, 1.0_wp)
+            end if
+            exposure = exposure*(1.0_wp - mortality)
+            share(:, share_natural) = mortality
+            share(:, share_alive) = (1.0_wp - mortality)*(1.0_wp - killed)
+        end if
+        do j = shares_per_rule, shares_per_rule + 2*n_terms - 1
+            share(:, j) = share(:, j)*exposure
+        end do
+    end subroutine fill_shares
+
+    !> Split one fishery's rate into landed fish, k, and induced deaths, delta (1 - k) + j, as FRAM does.
+    pure subroutine add_fishery(n_slots, slots, slot, constant, landed, induced, met, killed)
+        integer, intent(in) :: n_slots                       !! Number of slots
+        real(wp), intent(in) :: slots(lanes, 0:n_slots - 1)  !! Their values
+        integer, intent(in) :: slot(0:term_size - 1)         !! Slots of the fishery's coefficients
+        real(wp), intent(in) :: constant(0:term_size - 1)    !! Their constants
+        real(wp), intent(out) :: landed(lanes)               !! Rate of landing
+        real(wp), intent(out) :: induced(lanes)              !! Rate of other deaths by fishing
+        real(wp), intent(inout) :: met(lanes)                !! Sum of the rates at which fish meet the gear
+        real(wp), intent(inout) :: killed(lanes)             !! Sum of the rates of death by fishing
+        real(wp) :: rate, other, released
+        integer :: i
+
+        !$omp simd private(rate, other, released)
+        do i = 1, lanes
+            rate = constant(term_rate)*slots(i, slot(term_rate))
+            other = constant(term_induced)*slots(i, slot(term_induced))
+            released = constant(term_selective)*constant(term_released) &
+                       *slots(i, slot(term_selective))*slots(i, slot(term_released))
+            landed(i) = rate*(1.0_wp - released)
+            induced(i) = other + rate*(constant(term_drop_off)*slots(i, slot(term_drop_off)) &
+                                       + released*constant(term_release_mortality) &
+                                       *slots(i, slot(term_release_mortality)))
+            met(i) = met(i) + rate + other
+            killed(i) = killed(i) + landed(i) + induced(i)
+        end do
+    end subroutine add_fishery
+
+    !> exp(-z), and its mean over the step, (1 - exp(-z))/z. Near 0 a series keeps the digits that 1 - exp loses.
+    pure subroutine decay(z, left, mean)
+        real(wp), intent(in) :: z(lanes)      !! Total rate over the step
+        real(wp), intent(out) :: left(lanes)  !! Share left at its end
+        real(wp), intent(out) :: mean(lanes)  !! Mean share present
+        real(wp), parameter :: small = 0.02_wp
+        real(wp) :: x, series, direct
+        integer :: i
+
+        !$omp simd private(x, series, direct)
+        do i = 1, lanes
+            left(i) = exp(-min(z(i), 700.0_wp))
+            x = min(z(i), small)
+            series = 1.0_wp - x*(1.0_wp/2 - x*(1.0_wp/6 - x*(1.0_wp/24 - x*(1.0_wp/120 &
+                                                                            - x*(1.0_wp/720 - x*(1.0_wp/5040))))))
+            direct = (1.0_wp - left(i))/max(z(i), small)
+            mean(i) = merge(series, direct, z(i) < small)
+        end do
+    end subroutine decay
+
+end module tyee_migration_shares

@@ -1,0 +1,1 @@
+"""Cohorts that move between regions: the models of Lassen (1980) and Norris (1997), on one engine."""
