@@ -24,24 +24,24 @@ def climb(
 
     `margin` is a share of each goal's bound to keep in hand. Returns the best point reached.
     """
-    surface = _Surface(evaluate, space, aim, start, free, margin)
+    terrain = Terrain(evaluate, space, aim, start, free, margin)
     unit = (start[free] - space.low[free]) / space.span[free]
     box = [(0.0, 1.0)] * len(free)
-    miss = -surface.at(unit)[1:].min(initial=0.0)
+    miss = -terrain.at(unit)[1:].min(initial=0.0)
     if miss > 1e-4:  # the extra coordinate is the worst miss, to be made small
         unit = _slsqp(
-            lambda x: np.append(x[-1], surface.at(x[:-1])[1:] + x[-1]),
+            lambda x: np.append(x[-1], terrain.at(x[:-1])[1:] + x[-1]),
             lambda x: np.column_stack(
-                [np.vstack([0 * x[:-1], surface.slopes(x[:-1])[1:]]), np.ones(len(aim.goals) + 1)]
+                [np.vstack([0 * x[:-1], terrain.slopes(x[:-1])[1:]]), np.ones(len(aim.goals) + 1)]
             ),
             np.append(unit, miss),
             [*box, (-1e-6, np.inf)],
         )[:-1]
-        miss = -surface.at(unit)[1:].min(initial=0.0)
+        miss = -terrain.at(unit)[1:].min(initial=0.0)
     if miss <= 1e-4:
-        unit = _slsqp(surface.at, surface.slopes, unit, box)
-        surface.retreat(unit)
-    return surface.best[0]
+        unit = _slsqp(terrain.at, terrain.slopes, unit, box)
+        terrain.retreat(unit)
+    return terrain.best[0]
 
 
 def _slsqp(
@@ -64,7 +64,7 @@ def _slsqp(
     return np.where(np.isfinite(found.x), found.x, start)
 
 
-class _Surface:
+class Terrain:
     """The cost and then each goal's slack, over the free coordinates scaled to run from 0 to 1."""
 
     def __init__(
@@ -74,7 +74,7 @@ class _Surface:
         aim: Aim,
         start: Floats,
         free: list[int],
-        margin: float,
+        margin: float = 0.0,
     ) -> None:
         self._evaluate, self._aim, self._start, self._free, self._margin = evaluate, aim, start, free, margin
         self._low, self._high = space.low[free], space.high[free]

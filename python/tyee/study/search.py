@@ -10,16 +10,18 @@ from typing import Any
 import numpy as np
 from scipy import optimize
 
-from tyee.arrays import Array, Floats
-from tyee.study.climb import climb
+from tyee.arrays import Floats
+from tyee.errors import InputError
+from tyee.study.climb import Terrain, climb
+from tyee.study.moves import Moves, best_once_adjusted
 from tyee.study.space import along
 from tyee.study.trials import Aim, Trials
 
+_FRESH_STARTS = 4
 _ROUNDS = 30
 _GAIN = 1e-8  # of an output's spread; a round that gains less is the last
 _OVERHANG = 0.1  # the population may stray this far past a range, and counts as on its edge: optima often are
 _SCAN = np.array([1e-4, 1e-3, 1e-2, 0.04])  # of a range, on both sides of the best point
-_MOST_COMBINED = 200_000
 _COMBINED_TRIED = 256
 
 
@@ -29,20 +31,33 @@ def search(trials: Trials, aim: Aim, *, thorough: bool = True, explore: bool = T
     A search that follows others on the same trials has less to find out, and need not be `thorough`, or `explore`
     beyond the neighbourhood of the best point so far.
     """
-    state = _Search(trials, aim, thorough)
-    if not trials.complete and not state.done:
-        if explore:
-            state.explore()
-        state.polish()
-    return state.point, state.values
+    points, values = trials.kept()
+    row = aim.best(values)
+    best = _Search(trials, aim, thorough, points[row], values[row])
+    if trials.complete or best.done:
+        return best.point, best.values
+    # Settings in steps make many local optima, which call for more fresh starts.
+    last = trials.count + trials.budget * (3 if trials.space.stepped else 1)
+    if explore:
+        best.explore(fresh=False)
+    best.polish()
+    for _ in range(_FRESH_STARTS if thorough else 0):
+        if best.done or trials.count > last:
+            break
+        row = int(trials.rng.integers(trials.surveyed))
+        other = _Search(trials, aim, thorough, points[row], values[row])
+        other.explore(fresh=True)
+        other.polish()
+        best = other if aim.best(np.vstack([best.values, other.values])) else best
+    return best.point, best.values
 
 
 class _Search:
-    def __init__(self, trials: Trials, aim: Aim, thorough: bool) -> None:
+    """One line of search, which keeps the best point that it has met."""
+
+    def __init__(self, trials: Trials, aim: Aim, thorough: bool, point: Floats, values: Floats) -> None:
         self.trials, self.space, self.aim, self.thorough = trials, trials.space, aim, thorough
-        points, values = trials.kept()
-        best = aim.best(values)
-        self.point, self.values = points[best], values[best]
+        self.point, self.values = point, values
         self.climbed: set[bytes] = set()
 
     @property
@@ -56,33 +71,46 @@ class _Search:
             self.point, self.values = points[best - 1], values[best - 1]
         return values
 
-    def explore(self) -> None:
-        """Evolve a population, and climb from its best member and from points far from that."""
+    def explore(self, *, fresh: bool) -> None:
+        """Evolve a population, and climb from its best member and from points far from that.
+
+        Half of the population are the best of the survey or, for a `fresh` start, none.
+        """
         points, values = (array[: self.trials.surveyed] for array in self.trials.kept())
         ranked = self.space.to_unit(points[self.aim.order(values)])
         size = int(np.clip(12 * len(self.space.axes), 60, 160))
         budget = self.trials.budget if self.thorough else self.trials.budget // 16
-        others = self.trials.rng.permutation(ranked[size // 2 :])[: size // 2 - 1]
-        evolve: Any = optimize.differential_evolution  # its type stubs do not know of vectorized=True
-        evolve(
-            lambda unit: self.aim.merit(self.evaluate(self.space.from_unit(unit.T))),
-            [(-_OVERHANG, 1 + _OVERHANG)] * len(self.space.axes),
-            strategy="randtobest1bin",
-            init=np.vstack([self.space.to_unit(self.point), ranked[: size // 2], others]),
-            maxiter=budget // size,
-            recombination=0.9,
-            tol=0,
-            atol=_GAIN,
-            rng=self.trials.rng,
-            callback=lambda intermediate_result: self.done,
-            polish=False,
-            updating="deferred",
-            vectorized=True,
-        )
+        leaders = 0 if fresh else size // 2
+        others = self.trials.rng.permutation(ranked[leaders:])[: size - leaders - 1]
+        self.evolve(np.vstack([self.space.to_unit(self.point), ranked[:leaders], others]), budget // size)
         far = _spread_out(self.space.to_unit(self.point), ranked[: len(ranked) // 16], 4 if self.thorough else 0)
-        self.relax()
-        for start in [self.point, *(self.space.from_unit(unit) for unit in far)]:
+        if not fresh:
+            self.relax()
+        for start in [self.point, *(self.space.from_unit(unit) for unit in ([] if fresh else far))]:
             self.climb(start)
+
+    def evolve(self, population: Floats, generations: int) -> None:
+        evolve: Any = optimize.differential_evolution  # its type stubs do not know of vectorized=True
+        try:
+            evolve(
+                lambda unit: self.aim.merit(self.evaluate(self.space.from_unit(unit.T))),
+                [(-_OVERHANG, 1 + _OVERHANG)] * len(self.space.axes),
+                strategy="randtobest1bin",
+                init=population,
+                maxiter=generations,
+                recombination=0.9,
+                tol=0,
+                atol=_GAIN,
+                rng=self.trials.rng,
+                callback=lambda intermediate_result: self.done,
+                polish=False,
+                updating="deferred",
+                vectorized=True,
+            )
+        except RuntimeError as error:  # SciPy wraps a ValueError, which an InputError is
+            if isinstance(error.__cause__, InputError):
+                raise error.__cause__ from None
+            raise
 
     def polish(self) -> None:
         for _ in range(_ROUNDS):
@@ -125,52 +153,17 @@ class _Search:
 
     def step(self) -> None:
         """Move settings to neighbouring levels: one at a time, then in the combinations that promise most."""
-        start, before = self.point, self.values
-        moves = [
-            (i, levels[level])
-            for i, levels in self.space.stepped.items()
-            for here in [self.space.axes[i].nearest(start[i])]
-            for reach in [len(levels) if self.space.axes[i].words else 2 if len(self.space.stepped) < 12 else 1]
-            for level in range(max(here - reach, 0), min(here + reach + 1, len(levels)))
-            if level != here
-        ]
-        if not moves:
+        if not self.space.stepped or not len((moves := Moves(self.space, self.point)).singles):
             return
-        axes, levels = (np.array(column) for column in zip(*moves, strict=True))
-
-        def moved(combinations: list[Array]) -> Floats:
-            points = np.tile(start, (len(combinations), 1))
-            for point, chosen in zip(points, combinations, strict=True):
-                point[axes[chosen]] = levels[chosen]
-            return points
-
-        singles = moved(list(np.arange(len(moves))[:, None]))
-        values = self.evaluate(singles)
-        combined = moved(_promising(self.aim, before, values - before, axes))
-        if len(combined):
-            self.evaluate(combined)
-        if self.space.smooth:  # a step that loses as it stands may gain once the continuous settings have followed
-            most = 40 if self.thorough else 6
-            pairs = [np.array(pair) for pair in itertools.combinations(range(len(moves)), 2) if np.ptp(axes[[*pair]])]
-            pairs.sort(
-                key=lambda pair: float(np.nan_to_num(np.abs((values[pair] - before).sum(0) / self.trials.scales)).sum())
-            )
-            for point in [*singles[self.aim.order(values)[:most]], *moved(pairs[: most // 2])]:
+        start, values = self.point, self.values
+        expected = moves.combine(values, self.evaluate(moves.singles))
+        self.evaluate(moves.combined(np.argsort(self.aim.merit(expected), kind="stable")[:_COMBINED_TRIED]))
+        if smooth := self.space.smooth:
+            unit = self.space.to_unit(start)[smooth]
+            slopes = Terrain(self.evaluate, self.space, self.aim, start, smooth).slopes(unit)
+            rows = itertools.islice(best_once_adjusted(self.aim, expected, slopes, unit), 8 if self.thorough else 3)
+            for point in moves.combined(np.fromiter(rows, int)):
                 self.climb(point)
-
-
-def _promising(aim: Aim, values: Floats, effects: Floats, axes: Array) -> list[Array]:
-    """Return the best combinations of moves, each on a different axis, supposing that their effects add up."""
-    chosen, sums = np.arange(len(axes))[:, None], values + effects
-    found: list[tuple[float, Array]] = []
-    room = _MOST_COMBINED
-    while 0 < (count := int((len(axes) - np.searchsorted(axes, axes[chosen[:, -1]], "right")).sum())) <= room:
-        room -= count
-        rows, moves = np.nonzero(axes[chosen[:, -1], None] < axes)
-        chosen, sums = np.column_stack([chosen[rows], moves]), sums[rows] + effects[moves]
-        merit = aim.merit(sums)
-        found += [(merit[row], chosen[row]) for row in np.argsort(merit, kind="stable")[:_COMBINED_TRIED]]
-    return [combination for _, combination in sorted(found, key=lambda item: item[0])[:_COMBINED_TRIED]]
 
 
 def _spread_out(first: Floats, candidates: Floats, count: int) -> list[Floats]:

@@ -1,0 +1,48 @@
+"""Made-up models whose outputs are formulas, so that a study's answer is known beforehand."""
+
+import numpy as np
+
+from tyee.batch import Plan
+from tyee.keys import Output, Setting
+from tyee.model import Model
+
+
+class Formula(Model):
+    """`outputs` maps each name to a function of x, an array (setting, evaluation) of the settings x0, x1, ..."""
+
+    kind = "formula"
+
+    def __init__(self, size, outputs, chunk=64):
+        settings = [Setting(f"x{i}", "a number", low=-1e9) for i in range(size)]
+        super().__init__("formula", settings, [Output(name, "a formula") for name in outputs])
+        self.size, self.formulas, self.chunk = size, outputs, chunk
+
+    def _run(self, scenario, settings):
+        raise NotImplementedError("studies use evaluate alone")
+
+    def _plan(self, scenario, fixed, varied, outputs):
+        def compute(values):
+            x = np.zeros((self.size, values.shape[1]))
+            x[[int(key.name[1:]) for key in varied]] = values
+            return np.array([self.formulas[key.name](x) for key in outputs])
+
+        return Plan(compute, self.chunk)
+
+
+def coast(seed, fisheries, stocks):
+    """A made-up mixed-stock fishery. Returns the model, and ceilings at 60% of the rates at unit effort."""
+    rng = np.random.default_rng(seed)
+    rates = rng.gamma(0.5, 1.4 / fisheries, (stocks, fisheries))
+    fish = rng.uniform(1e3, 1e5, (stocks, 1))
+    other_catch = rng.lognormal(8, 1, fisheries)
+
+    def rate(x):
+        return -np.expm1(-rates @ x)
+
+    outputs = {"catch": lambda x: (fish * rate(x)).sum(axis=0) + other_catch @ x}
+    outputs |= {f"rate{s}": lambda x, s=s: rate(x)[s] for s in range(stocks)}
+    return Formula(fisheries, outputs), (0.6 * rate(np.ones(fisheries))).round(3)
+
+
+def best_row(result):
+    return result.tables["optimum"].iloc[0]
