@@ -1,10 +1,14 @@
 """Made-up models whose outputs are formulas, so that a study's answer is known beforehand."""
 
+import signal
+import time
+
 import numpy as np
 
 from tyee.batch import Plan
 from tyee.keys import Output, Setting
 from tyee.model import Model
+from tyee.record import warn
 
 
 class Formula(Model):
@@ -46,3 +50,31 @@ def coast(seed, fisheries, stocks):
 
 def best_row(result):
     return result.tables["optimum"].iloc[0]
+
+
+class Paced(Model):
+    """A real model in small batches that each pause, warn of high F, and after `limit` batches press Ctrl-C."""
+
+    kind = "paced"
+
+    def __init__(self, model, pause=0.0, limit=None):
+        super().__init__(model.title, model._settings.values(), model._outputs.values())
+        self.inner, self.pause, self.limit, self.calls = model, pause, limit, 0
+        self._record = model._record
+
+    def _run(self, scenario, settings):
+        return self.inner._run(scenario, settings)
+
+    def _plan(self, scenario, fixed, varied, outputs):
+        plan = self.inner._plan(scenario, fixed, varied, outputs)
+
+        def compute(values):
+            self.calls += 1
+            if self.calls == self.limit:
+                signal.raise_signal(signal.SIGINT)
+            time.sleep(self.pause)
+            if any(key.name == "f" and row.min() > 0.39 for key, row in zip(varied, values, strict=True)):
+                warn("F is high.")
+            return plan.compute(values)
+
+        return Plan(compute, 4)

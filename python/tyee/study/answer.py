@@ -9,7 +9,7 @@ import numpy as np
 from tyee.arrays import Flags, Floats
 from tyee.errors import NoSolutionError
 from tyee.record import warn
-from tyee.study.case import Case, pass_on
+from tyee.study.case import MULTIPLIERS, Case, identity, pass_on
 from tyee.study.climb import climb
 from tyee.study.space import along
 from tyee.study.trials import TIE, Aim, Trials
@@ -97,13 +97,13 @@ def _roundings(trials: Trials, point: Floats) -> Floats:
 def idle_settings(trials: Trials, aim: Aim, point: Floats) -> tuple[Floats, list[str]]:
     """Find the settings that move neither the objective nor a goal, and give each a plain value.
 
-    That is 1 for an effort, if its range allows, and otherwise the low end. Returns the point and their names.
+    That is 1 for a multiplier, if its range allows, and otherwise the low end. Returns the point and their names.
     """
     space, idle = trials.space, []
     for i, axis in enumerate(space.axes):
         if axis.low == axis.high:
             continue
-        unchanged = axis.name.casefold().startswith("effort") and axis.low <= 1 <= axis.high
+        unchanged = identity(trials.case.model, axis.name)[0] in MULTIPLIERS and axis.low <= 1 <= axis.high
         plain = axis.low if not unchanged else 1.0 if axis.levels is None else axis.levels[axis.nearest(1.0)]
         across = space.from_unit(along(space.to_unit(point), i, np.linspace(0, 1, 7)))[:, i]
         points = along(point, i, np.append([point[i], plain], across))

@@ -14,6 +14,8 @@ from tyee.names import fold
 from tyee.record import holding_back, warn
 from tyee.scenario import Scenario, ScenarioLike, as_scenario
 
+#: Settings that in every kind multiply what is there, so that 1 changes nothing.
+MULTIPLIERS = frozenset({"effort", "recruitment", "growth"})
 _MOST_WARNINGS = 10
 
 

@@ -14,7 +14,7 @@ from tyee.model import Model
 from tyee.record import recording, warn
 from tyee.result import Result
 from tyee.scenario import Scenario, ScenarioLike, as_scenario
-from tyee.study.case import Case, identity, require_model, whole_number
+from tyee.study.case import MULTIPLIERS, Case, identity, require_model, whole_number
 from tyee.study.chunks import Chunk, chunk_size, run_chunks
 from tyee.study.comparison import distinct_names
 from tyee.study.distributions import Uncertain, read_distributions
@@ -142,7 +142,7 @@ def _sobol(values: Floats, paired: int, inputs: int) -> Floats:
 
 
 def _warn_of_overlaps(model: Model, scenarios: Sequence[Scenario], drawn: Sequence[str]) -> None:
-    names = {identity(model, text)[0] for text in drawn} - {"effort"}
+    names = {identity(model, text)[0] for text in drawn} - MULTIPLIERS
     for scenario in scenarios:
         stated = {identity(model, text)[0] for text in scenario.settings}.union(*scenario.changes)
         for name in sorted(names & stated):

@@ -18,6 +18,7 @@ from tyee.study.space import along
 from tyee.study.trials import Aim, Trials
 
 _FRESH_STARTS = 4
+_FAR_STARTS = 4
 _ROUNDS = 30
 _GAIN = 1e-8  # of an output's spread; a round that gains less is the last
 _OVERHANG = 0.1  # the population may stray this far past a range, and counts as on its edge: optima often are
@@ -83,11 +84,12 @@ class _Search:
         leaders = 0 if fresh else size // 2
         others = self.trials.rng.permutation(ranked[leaders:])[: size - leaders - 1]
         self.evolve(np.vstack([self.space.to_unit(self.point), ranked[:leaders], others]), budget // size)
-        far = _spread_out(self.space.to_unit(self.point), ranked[: len(ranked) // 16], 4 if self.thorough else 0)
+        self.climb(self.point)
         if not fresh:
             self.relax()
-        for start in [self.point, *(self.space.from_unit(unit) for unit in ([] if fresh else far))]:
-            self.climb(start)
+        if self.thorough and not fresh:
+            for unit in _spread_out(self.space.to_unit(self.point), ranked[: len(ranked) // 16], _FAR_STARTS):
+                self.climb(self.space.from_unit(unit))
 
     def evolve(self, population: Floats, generations: int) -> None:
         evolve: Any = optimize.differential_evolution  # its type stubs do not know of vectorized=True
