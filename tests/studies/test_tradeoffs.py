@@ -36,7 +36,9 @@ def test_a_frontier_that_is_not_convex_and_has_a_flat_end():
     model = Formula(2, {"a": lambda x: np.minimum(x[0], 0.8), "b": lambda x: (1 - x[0]) ** 2 - (x[1] - 0.3) ** 2})
     result = tyee.tradeoffs(model, {"x0": (0, 1), "x1": (0, 1)}, between=["a", "b"], points=7)
     table = result.tables["frontier"]
-    np.testing.assert_allclose(table["b"], np.linspace(1, 0.04, 7), atol=1e-5)
+    assert len(table) == 7
+    np.testing.assert_allclose(table["b"].iloc[[0, -1]], [1, 0.04], atol=1e-5)
+    assert np.diff(table["a"]).max() < 0.25
     np.testing.assert_allclose(table["a"], 1 - np.sqrt(table["b"]), atol=1e-5)
     assert result.plot().axes[0].get_xlabel() == "a"
 

@@ -1,7 +1,9 @@
 """Climbing to the nearest optimum by SLSQP (Kraft 1988), with each gradient evaluated as one batch."""
 
+import itertools
 import warnings
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -14,6 +16,7 @@ from tyee.study.trials import Aim
 _STEP = 1e-5  # of a range, for central differences: large enough for models that iterate to a tolerance
 _INSIDE = 1e-9  # SLSQP nears a bound from outside, so it aims this share of an output's spread within
 _ITERATIONS = 150
+_SPARE_CALLS = 40
 _NO_RESULT = 1e6  # stands for the cost and the misses of a point that the model cannot solve
 
 
@@ -50,18 +53,31 @@ def _slsqp(
     """Minimise the first value of `at`, and keep the others from falling below 0."""
     minimize: Any = optimize.minimize
     goals = {"type": "ineq", "fun": lambda x: at(x)[1:], "jac": lambda x: slopes(x)[1:]}
-    with warnings.catch_warnings():
+    reached, calls = [start], itertools.count()
+
+    def cost(x: Floats) -> float:
+        if next(calls) > _SPARE_CALLS + 3 * len(reached):
+            raise _StalledError
+        return float(at(x)[0])
+
+    with warnings.catch_warnings(), suppress(_StalledError):
         warnings.filterwarnings("ignore", "Values in x were outside bounds")
         found = minimize(
-            lambda x: float(at(x)[0]),
+            cost,
             start,
             jac=lambda x: slopes(x)[0].copy(),
             method="SLSQP",
             bounds=box,
             constraints=[goals] if len(at(start)) > 1 else [],
+            callback=lambda x: reached.append(x.copy()),
             options={"maxiter": _ITERATIONS, "ftol": 1e-11},
         )
-    return np.where(np.isfinite(found.x), found.x, start)
+        reached.append(found.x)
+    return np.where(np.isfinite(reached[-1]), reached[-1], start)
+
+
+class _StalledError(Exception):
+    """One line search after another has failed, as at a kink, or where the goals leave only a single point."""
 
 
 class Terrain:

@@ -1,7 +1,7 @@
 """The frontier between two outputs: the points at which neither can gain unless the other loses.
 
 It is traced by the epsilon-constraint method (Haimes et al. 1971), which also finds the parts that are not convex:
-the first output is optimised with the second held to each of several levels.
+one output is optimised with the other held to each of several levels.
 """
 
 import re
@@ -87,7 +87,10 @@ def tradeoffs(
             trials = Trials(case, space, threads, whole_number(seed, "seed", 0), advance)
             first, second = (Aim(trials, output, sign, goals) for output, sign in signs.items())
             best_within_goals(trials, first)
-            answers = (_pick if trials.complete else _trace)(trials, first, second, points)
+            if trials.complete:
+                answers = _pick(trials, first, second, points or _POINTS.most)
+            else:
+                answers = _trace(trials, first, second, points or _USUAL_POINTS)
         values = np.array([answer.values for answer in answers])
         answers = [answers[row] for row in _undominated(first, second, values)[:: -first.sign]]
         values = in_full(trials, shown, answers)
@@ -132,16 +135,18 @@ def _undominated(first: Aim, second: Aim, values: Floats) -> Array:
     return np.asarray(rows[np.append(np.diff(a) > TIE * np.abs(a[1:]), True)])
 
 
-def _pick(trials: Trials, first: Aim, second: Aim, count: int | None) -> list[Answer]:
+def _pick(trials: Trials, first: Aim, second: Aim, count: int) -> list[Answer]:
     """Take the frontier from trials that hold every point."""
     points, values = trials.kept()
     rows = _undominated(first, second, values)
-    if len(rows) > (count := count or _POINTS.most):
+    if len(rows) > count:
         rows = rows[np.linspace(0, len(rows) - 1, count).round().astype(int)]
     return [Answer(points[row], values[row]) for row in rows]
 
 
-def _trace(trials: Trials, first: Aim, second: Aim, count: int | None) -> list[Answer]:
+def _trace(trials: Trials, first: Aim, second: Aim, count: int) -> list[Answer]:
+    """Find the two ends, then half of the points at even levels of the second output, and the rest in the gaps."""
+
     def held(aim: Aim, other: Aim, level: float) -> Aim:
         """Return `aim` with the further goal that the `other` output be as good as `level`."""
         bound = level - other.sign * TIE * abs(level)
@@ -152,16 +157,45 @@ def _trace(trials: Trials, first: Aim, second: Aim, count: int | None) -> list[A
         top = settle(trials, aim, search(trials, aim, thorough=aim is second)[0])
         return held(other, aim, top.values[aim.column])
 
-    ends = [end(first, second), end(second, first)]
-    start, stop = (search(trials, aim, thorough=False)[1][second.column] for aim in ends)
-    aims = [*ends, *(held(first, second, level) for level in np.linspace(start, stop, count or _USUAL_POINTS)[1:-1])]
-    for aim in aims[2:]:
-        search(trials, aim, thorough=False)
+    aims: list[Aim] = []
+    reached: list[Floats] = []
+
+    def solve(aim: Aim) -> None:
+        aims.append(aim)
+        reached.append(search(trials, aim, thorough=False)[1])
+
+    solve(end(first, second))
+    solve(end(second, first))
+    for level in np.linspace(reached[0][1], reached[1][1], count // 2 + 1)[1:-1]:
+        solve(held(first, second, level))
+    halved: set[tuple[int, int]] = set()
+    while len(aims) < count and (gap := _widest_gap(first, second, np.array(reached), halved)):
+        rows, side = gap
+        halved.add(rows)
+        level = (reached[rows[0]][side] + reached[rows[1]][side]) / 2
+        solve(held(first, second, level) if side else held(second, first, level))
     answers = []
     for aim in reversed(aims):  # back again, since a level may gain from what was found for a later one
         point, _ = idle_settings(trials, aim, search(trials, aim, thorough=False, explore=False)[0])
         answers.append(settle(trials, aim, point))
     return answers
+
+
+def _widest_gap(
+    first: Aim, second: Aim, values: Floats, halved: set[tuple[int, int]]
+) -> tuple[tuple[int, int], int] | None:
+    """Return the two neighbours that are farthest apart, and the output (0 or 1) in which they differ more.
+
+    Neighbours that were `halved` and are neighbours still have a break in the frontier between them.
+    """
+    rows = _undominated(first, second, values)
+    if len(rows) < 2:
+        return None
+    sides = np.abs(np.diff(values[rows, :2], axis=0)) / np.ptp(values[rows, :2], axis=0)
+    for gap in np.argsort(-np.hypot(*sides.T), kind="stable"):
+        if (pair := (int(rows[gap]), int(rows[gap + 1]))) not in halved:
+            return pair, int(sides[gap].argmax())
+    return None
 
 
 def _notes(model: Model, signs: dict[str, int], values: Floats) -> list[str]:

@@ -27,7 +27,7 @@ class Trials:
         self._kept: list[tuple[Floats, Floats]] = []
         pace = case.pace(space.settings(space.low))
         #: Evaluations for one global search: more where they are cheap, but never according to the clock.
-        self.budget = int(np.clip(100 * pace, 8_000, 60_000))
+        self.budget = int(np.clip(50 * pace, 8_000, 60_000))
         #: Whether every point has been tried, so that the best of them is the exact answer.
         self.complete = space.count <= np.clip(500 * pace, 33_000, 1_100_000)
         values = self.evaluate(space.every_point() if self.complete else self._sample())
