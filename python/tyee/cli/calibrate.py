@@ -1,6 +1,9 @@
 """``tyee calibrate``."""
 
-from typer import Context
+from pathlib import Path
+from typing import Annotated
+
+from typer import Context, Option
 
 from tyee.cli import options
 from tyee.cli.deliver import deliver
@@ -9,6 +12,12 @@ from tyee.cli.deliver import deliver
 def command(
     context: Context,
     model: options.ModelPath,
+    targets: Annotated[
+        Path | None,
+        Option(
+            "--targets", metavar="FILE", help="For FRAM: escapement targets, in the columns stock, age, escapement."
+        ),
+    ] = None,
     settings: options.Set = None,
     run_id: options.RunId = None,
     base_period: options.BasePeriod = None,
@@ -24,4 +33,5 @@ def command(
     from tyee.kinds import load
 
     loaded = load(model, run_id=run_id, base_period=base_period)
-    deliver(context, loaded.calibrate(settings=options.assignments(settings)), form, out, plot, report)
+    result = loaded.calibrate(settings=options.assignments(settings), targets=targets)
+    deliver(context, result, form, out, plot, report)

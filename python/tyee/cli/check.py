@@ -1,9 +1,15 @@
 """``tyee check``."""
 
+from pathlib import Path
+from typing import TYPE_CHECKING
+
 from typer import Context
 
 from tyee.cli import options
 from tyee.cli.deliver import deliver
+
+if TYPE_CHECKING:
+    from tyee.result import Result
 
 
 def command(
@@ -13,11 +19,33 @@ def command(
     base_period: options.BasePeriod = None,
     form: options.Format = options.Form.TABLE,
 ) -> None:
-    """Check a model, and list its settings and outputs."""
-    from tyee.kinds import load
+    """Check a model, and list its settings and outputs.
+
+    For a FRAM database, also list its runs.
+    """
+    from tyee.kinds import is_database, load
+    from tyee.record import recording
     from tyee.result import Result
 
-    loaded = load(model, run_id=run_id, base_period=base_period)
-    tables = {"settings and outputs": loaded._offers(), **loaded._check()}
-    notes = [f"This {loaded.kind} model has no errors."]
-    deliver(context, Result(loaded.title, tables, notes=notes, shown=list(tables)), form)
+    with recording():
+        result = _runs_alone(model, base_period) if run_id is None and is_database(model) else None
+        if result is None:
+            loaded = load(model, run_id=run_id, base_period=base_period)
+            tables = {"settings and outputs": loaded._offers(), **loaded._check()}
+            notes = [f"This {loaded.kind} model has no errors."]
+            result = Result(loaded.title, tables, notes=notes, shown=list(tables))
+    deliver(context, result, form)
+
+
+def _runs_alone(path: Path, base_period: Path | None) -> "Result | None":
+    """List the runs of a database that does not stand for one model."""
+    from tyee.fram.catalogue import list_runs, open_runs
+    from tyee.result import Result
+
+    runs = list_runs(open_runs(path))
+    notes = []
+    if len(runs["run_id"]) > 1:
+        notes.append("To check a run, and list its settings and outputs, choose it with --run-id.")
+    if base_period is None and not runs["has_base_period"].all():
+        notes.append("A run whose base period is not here can be compared. To compute it, add --base-period.")
+    return Result(f"The runs of {path}", {"runs": runs}, notes=notes) if notes else None

@@ -156,10 +156,12 @@ def shape_of(row: Table, run: Run) -> Shape:
         problem = f"tyee implements FRAM's {_SPECIES[not run.chinook]} model only with {column} {value}. Use that."
         row.refuse(row[column] != value, column, problem, problems)
     problems.raise_if_any()
-    shape = Shape(run.chinook, *(int(row[column][0]) for column in ("NumStocks", "NumFisheries", "NumTimeSteps")))
-    limits.STEPS.check(shape.steps, row.where(0))
-    # The dense tables of a model take about a thousand times the room of one cell for each cohort or opening.
-    limits.MODEL_CELLS.check(
-        max(shape.cohorts * shape.openings, 200 * shape.cohorts * shape.steps, 1000 * shape.openings), row.where(0)
-    )
+    sizes = (int(row[column][0]) for column in ("NumStocks", "NumFisheries", "NumTimeSteps"))
+    return size_checked(Shape(run.chinook, *sizes), row.where(0))
+
+
+def size_checked(shape: Shape, place: object) -> Shape:
+    """Refuse a model that is too large. A cohort in a step, or an opening, takes the room of many cells."""
+    cells = max(shape.cohorts * shape.openings, 200 * shape.cohorts * shape.steps, 1000 * shape.openings)
+    limits.MODEL_CELLS.check(cells, place)
     return shape

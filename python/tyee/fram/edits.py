@@ -29,7 +29,7 @@ def offered_settings(shape: Shape) -> list[Setting]:
     correction = "the tuning of sublegal encounters" if shape.chinook else "the bias correction for released fish"
     of_chinook = [
         Setting("size_limit", "minimum size", "mm", _OPENING),
-        Setting("growth", "multiplies mean length", "", _COHORT, above_low=True, high=10),
+        Setting("growth", "multiplies mean length", "", ("stock", "mark"), above_low=True, high=10),
     ]
     return [
         Setting("effort", "multiplies the scaler or quota of both parts", "", _OPENING),

@@ -1,6 +1,6 @@
 """The ids and names of stocks, fisheries, steps and ages, and what a key selects of them."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
@@ -22,7 +22,7 @@ _TABLES = {
 class Labels:
     """What the user can name. A database without tables of names has ids alone."""
 
-    def __init__(self, shape: Shape, described: Table, databases: Iterable[Database]) -> None:
+    def __init__(self, shape: Shape, described: Table, databases: Sequence[Database]) -> None:
         self.shape = shape
         self.tables: dict[str, Table] = {}  #: the rows that were read, by table
         stocks = np.arange(1, shape.stocks + 1)
@@ -35,7 +35,7 @@ class Labels:
         }
         self._masks: dict[tuple[str, str], Flags] = {}
         for label, (name, id_column, version, columns, base_version) in _TABLES.items():
-            wanted = {} if np.isnan(described[base_version][0]) else {version: float(described[base_version][0])}
+            wanted = {version: described[base_version][0]} if np.isfinite(described[base_version]).any() else {}
             for database in databases:
                 self.tables[name] = table = self._of_species(database.rows(name, optional=True, **wanted))
                 if len(table):
@@ -48,6 +48,12 @@ class Labels:
     def _of_species(self, table: Table) -> Table:
         species = ("", "chinook" if self.shape.chinook else "coho")
         return subset(table, np.array([fold(cell) in species for cell in table["Species"]], dtype=bool))
+
+    def take_names(self, other: "Labels") -> None:
+        """Call the stocks and fisheries that another run also has by its names."""
+        for label in ("stock", "fishery"):
+            shared = min(len(self.names(label)), len(other.names(label)))
+            self.names(label)[:shared] = other.names(label)[:shared]
 
     def names(self, label: str, *, long: bool = False) -> Array:
         """Return the names of the stocks, fisheries or steps, in the order of their ids."""

@@ -31,6 +31,12 @@ MARK_COLUMNS = {
 }
 
 
+def fishery_flags(modes: Array) -> Array:
+    """Return the FisheryFlag of each pair of modes."""
+    flags = {pair: flag for flag, pair in FLAGS.items()}
+    return np.array([flags[plain, selective] for plain, selective in modes.astype(int).tolist()])
+
+
 @dataclass
 class Inputs:
     """What a scenario or a setting can change. A value that no flag selects is 0."""

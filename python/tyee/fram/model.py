@@ -1,20 +1,26 @@
 """A run of a FRAM database as a Model."""
 
 from collections.abc import Sequence
+from dataclasses import replace
+from functools import cache, partial
 from pathlib import Path
 
-from tyee.arrays import Floats
+from tyee.arrays import Columns, Floats
 from tyee.batch import Plan
+from tyee.fram import backwards, tables
 from tyee.fram import layout as at
-from tyee.fram import tables
-from tyee.fram.catalogue import choose_run, open_runs
+from tyee.fram.catalogue import choose_run, list_runs, open_runs
 from tyee.fram.changes import apply_scenario
 from tyee.fram.edits import Program, offered_settings
+from tyee.fram.export import WRITTEN, database_tables
 from tyee.fram.kernel import add_up
 from tyee.fram.outcome import run_once, screen_batch
 from tyee.fram.outputs import OUTPUTS, Sums, whole_fishery
+from tyee.fram.recorded import beside_recorded
+from tyee.fram.regulations import option_name
 from tyee.fram.stored import Stored, read_run
 from tyee.io.fram_database import open_database
+from tyee.io.fram_write import write_csv_table, write_sqlite
 from tyee.keys import Key
 from tyee.model import Assignments, Model
 from tyee.result import Result
@@ -67,7 +73,51 @@ class FramModel(Model):
             totals=totals,
             breakdown=tables.breakdown(made["catch"], made["escapement"], whole_fishery(outcome.inputs)),
             units=tables.UNITS,
+            shown=["summary", "stocks"],
+            notes=self._notes(outcome.inputs),
             charts=lambda: tables.charts(made, stored.labels),
+            database=lambda path: write_sqlite(database_tables(outcome, scenario.name), path),
+        )
+
+    def _notes(self, inputs: at.Inputs) -> list[str]:
+        """FRAM keeps its options outside the database. Only a prefix to the name of a run shows them."""
+        stored = self._stored
+        prefix = "SLC-" if stored.shape.chinook else "bc-"
+        if not inputs.corrected or not stored.run.row["RunTimeDate"][0] or stored.run.name.startswith(prefix):
+            return []
+        option = option_name(stored.shape)
+        return [f"This was computed with {option} on. The run's name lacks {prefix}, so FRAM may have had it off."]
+
+    def _check(self) -> dict[str, Columns]:
+        outcome = run_once(self._stored, self._stored.inputs)
+        return {"runs": list_runs(open_runs(self._stored.path)), **beside_recorded(outcome)}
+
+    def _calibrate(self, settings: Assignments) -> Result:
+        return self._fit(backwards.stored_targets(self._stored), settings)
+
+    def _meet(self, targets: Path, settings: Assignments) -> Result:
+        return self._fit(backwards.read_targets(targets, self._stored), settings)
+
+    def _fit(self, targets: list[backwards.Target], settings: Assignments) -> Result:
+        start = self._inputs(None, settings)
+        fitted = replace(self._stored, inputs=backwards.fit_recruits(self._stored, start, targets))
+        outcome = run_once(fitted, fitted.inputs)
+        made = backwards.fit_tables(outcome, start, targets)
+        database = cache(partial(database_tables, outcome, "recruit scalers fitted to escapement targets"))
+
+        def write_table(name: str, path: Path) -> None:
+            write_csv_table(name, database()[name], path)
+
+        gap = max(abs(made["targets"]["gap"]))
+        return Result(
+            f"{self.title}: recruit scalers that meet the escapement targets",
+            made,
+            units=dict.fromkeys(("recruits", "target", "gap"), "fish"),
+            notes=[f"{len(targets)} target(s) met; the largest gap is {gap:.1g} fish."],
+            charts=lambda: tables.fit_charts(made["recruit_scalers"]),
+            files={f"model/{name}.csv": partial(write_table, name) for name in WRITTEN},
+            database=lambda path: write_sqlite(database(), path),
+            model=FramModel(fitted),
         )
 
     def _plan(self, scenario: Scenario, fixed: Assignments, varied: Sequence[Key], outputs: Sequence[Key]) -> Plan:

@@ -69,8 +69,7 @@ class Sums:
         self._rates = [i for i, key in enumerate(keys) if key.name == "exploitation_rate"]
         sums += [self._whole_run(keys[i]) for i in self._rates]
         self._count = len(keys)
-        first = np.cumsum([1] + [len(weights) for _, weights in sums], dtype=np.int32)
-        self.terms = Terms(first, *_joined([*sums, _SPARE]))
+        self.terms = _packed(sums)
 
     def outputs(self, sums: Floats) -> Floats:
         """Return the outputs by evaluation."""
@@ -117,6 +116,18 @@ class Sums:
     def _cells(self, what: int, cohorts: Flags, openings: Flags, weights: Floats) -> _Sum:
         cells = np.flatnonzero(cohorts[self._base.cells.cohort] & openings[self._base.cells.opening] & (weights != 0))
         return _terms(what, cells, 0, weights[cells])
+
+
+def escapement_terms(groups: Sequence[Array], steps: int) -> Terms:
+    """Return the escapement of each group of cohorts in the first `steps` steps."""
+    stages = 2 * np.arange(steps) + 1
+    return _packed(
+        [_terms(_COHORT_ESCAPEMENT, g.repeat(steps), np.tile(stages, len(g)), np.ones(steps * len(g))) for g in groups]
+    )
+
+
+def _packed(sums: Sequence[_Sum]) -> Terms:
+    return Terms(np.cumsum([1] + [len(weights) for _, weights in sums], dtype=np.int32), *_joined([*sums, _SPARE]))
 
 
 def _terms(what: int, indices: Array, stages: Array | int, weights: Floats) -> _Sum:

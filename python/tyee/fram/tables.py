@@ -11,7 +11,7 @@ from tyee.fram.labels import Labels
 from tyee.fram.outcome import Outcome
 from tyee.fram.outputs import adults, cell_equivalents, whole_fishery
 from tyee.fram.regulations import CELL
-from tyee.report.charts import Bars, Chart
+from tyee.report.charts import Bars, Chart, Lines, Series
 from tyee.result import Breakdown
 
 MODES = np.array(["off", "scaler", "quota", "harvest rate"], dtype=object)
@@ -162,3 +162,11 @@ def charts(tables: dict[str, Columns], labels: Labels) -> Sequence[Chart]:
             {name: values[largest] for name, values in sums.items()},
         ),
     ]
+
+
+def fit_charts(scalers: Columns) -> Sequence[Chart]:
+    """Draw the fitted recruit scalers against those from which the fit started."""
+    start, fitted = scalers["starting_scaler"], scalers["recruit_scaler"]
+    ends = [0, max(start.max(), fitted.max())]
+    series = [Series("no change", ends, ends, "dashed"), Series("a stock at one age", start, fitted, "points")]
+    return [Lines("Recruit scalers", "starting scaler", "fitted scaler", series)]

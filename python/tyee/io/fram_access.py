@@ -13,7 +13,6 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from tyee import limits
 from tyee.arrays import Array, Floats
@@ -58,6 +57,10 @@ class AccessFile:
             catalogue = AccessTable(self, _CATALOGUE)
             entries = zip(*(catalogue.column(name).tolist() for name in ("Name", "Id", "Type")), strict=True)
             self._pages = {str(name): int(page) & 0xFFFFFF for name, page, kind in entries if kind == 1}
+            for page in self._pages.values():  # a file that is cut short is refused, whichever table lost its end
+                (page_map,) = struct.unpack_from("<I", self._page(page), 55)
+                if self._mapped_pages(page_map).max(initial=0) >= len(self._bytes) // _PAGE:
+                    raise _DamageError
 
     @property
     def names(self) -> list[str]:
@@ -83,7 +86,8 @@ class AccessFile:
 
     def _gather(self, offsets: Array, dtype: str) -> Array:
         """Read one number at each offset."""
-        return sliding_window_view(self._bytes, np.dtype(dtype).itemsize)[offsets].view(dtype)[:, 0]
+        count = len(self._bytes) - np.dtype(dtype).itemsize + 1
+        return np.ndarray(count, dtype, self._bytes, strides=(1,))[offsets]
 
     def _page(self, number: int) -> bytes:
         page = self._bytes[number * _PAGE : (number + 1) * _PAGE]

@@ -8,7 +8,7 @@ import numpy as np
 
 from tyee.arrays import Array, Columns
 from tyee.io.fram_schema import SCHEMA, Field
-from tyee.io.write import Content, csv_content
+from tyee.io.write import write_csv
 
 
 def write_sqlite(tables: Mapping[str, Columns], path: Path) -> None:
@@ -27,16 +27,16 @@ def write_sqlite(tables: Mapping[str, Columns], path: Path) -> None:
         raise OSError(str(error)) from None
 
 
-def csv_files(tables: Mapping[str, Columns]) -> dict[str, Content]:
-    """Return the files of a folder, by name."""
-    return {f"{name}.csv": csv_content(_in_order(name, table)) for name, table in tables.items()}
+def write_csv_table(name: str, table: Columns, path: Path) -> None:
+    """Write one table of a folder."""
+    with path.open("w", encoding="utf-8", errors="replace", newline="") as stream:
+        write_csv(_in_order(name, table), stream)
 
 
 def _in_order(name: str, table: Columns) -> Columns:
-    """Return every column of the schema, with None for a blank. Rows without a key are numbered."""
+    """Return every column of the schema, with None for a blank."""
     length = len(next(iter(table.values()), ()))
-    given = {"PrimaryKey": np.arange(1, length + 1)} | table
-    return {field.name: _cells(field, given.get(field.name), length) for field in SCHEMA[name]}
+    return {field.name: _cells(field, table.get(field.name), length) for field in SCHEMA[name]}
 
 
 def _cells(field: Field, values: Array | None, length: int) -> Array:
