@@ -15,7 +15,6 @@ from tyee.arrays import Array
 from tyee.errors import InputError, Problems
 from tyee.io.columns import CellError, Column, tidy
 from tyee.io.files import find_file, open_input
-from tyee.io.fram_access import SIGNATURES, AccessFile
 from tyee.io.fram_schema import SCHEMA, Field
 from tyee.io.sheets import TEXT_TABLES, WORKBOOKS
 from tyee.io.tables import Table, empty_table, read_table
@@ -23,6 +22,8 @@ from tyee.names import squeeze
 
 if TYPE_CHECKING:
     import sqlite3
+
+_ACCESS_STARTS = (b"\0\1\0\0Standard Jet DB", b"\0\1\0\0Standard ACE DB")
 
 
 class Database(ABC):
@@ -80,7 +81,7 @@ def open_database(path: Path) -> Database:
     open_input(path, limits.DATA_SIZE)
     with path.open("rb") as file:
         start = file.read(32)
-    if start.startswith(SIGNATURES):
+    if start.startswith(_ACCESS_STARTS):
         return _Access(path)
     if start.startswith(b"SQLite format 3\0"):
         return _Sqlite(path)
@@ -119,6 +120,8 @@ class _Folder(Database):
 
 class _Access(Database):
     def __init__(self, path: Path) -> None:
+        from tyee.io.fram_access import AccessFile
+
         self._file = AccessFile(path)
         super().__init__(path, self._file.names)
 
@@ -127,10 +130,11 @@ class _Access(Database):
         headings = self._headings(name, stored.names)
         rows = np.arange(len(stored))
         for column in headings.keys() & wanted.keys():
-            ids = stored.column(headings[column], rows)
-            rows = rows[ids == (str(wanted[column]) if ids.dtype == object else wanted[column])]
-        cells = {column: stored.column(heading, rows) for column, heading in headings.items()}
-        return self._table(name, cells, (rows + 1).tolist())
+            cells = stored.columns([headings[column]], rows)[headings[column]]
+            with self._file.reading():
+                rows = rows[np.asarray(cells, dtype=float) == wanted[column]]
+        found = stored.columns(list(headings.values()), rows)
+        return self._table(name, {column: found[heading] for column, heading in headings.items()}, (rows + 1).tolist())
 
 
 class _Sqlite(Database):
