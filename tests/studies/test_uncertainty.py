@@ -94,6 +94,12 @@ def test_command_gives_draws_that_can_be_run_again_whatever_the_threads(cli, tro
     assert again["yield"] == pytest.approx(float(computed), rel=1e-12)
 
 
+def test_switches_and_words_are_drawn(troll):
+    distributions = {"closed": family("uniform", low=0, high=1), "method": family("choice", values=["exact"])}
+    result = tyee.uncertainty(troll, distributions=distributions, draws=64, goals="landed>0", sensitivity=False)
+    assert result.tables["goals"]["chance"].tolist() == [0.5]
+
+
 def test_impossible_values_are_cut_with_a_warning(troll):
     with pytest.warns(tyee.DataWarning, match="16% of this distribution is outside what hooking can be"):
         result = tyee.uncertainty(troll, distributions={"hooking": family("normal", mean=0.1, sd=0.1)})
@@ -131,7 +137,7 @@ def test_draws_without_a_result_are_counted_and_miss_the_goals():
         (HOOKING + 'distribution = "triangular"\nlow = 0\nmode = 0.6\nhigh = 0.5', "mode is outside"),
         (HOOKING + 'distribution = "choice"\nvalues = [0.1, 0.2]\nweights = [1]', "one weight for each"),
         ((HOOKING + 'distribution = "choice"\nvalues = [0.1]\n') * 2, "varied twice"),
-        ('[[input]]\nsetting = "closed"\ndistribution = "uniform"\nlow = 0\nhigh = 1', "only certain values"),
+        ('[[input]]\nsetting = "closed"\ndistribution = "beta"\nmean = 0.5\nsd = 0.1', "only certain values"),
     ],
 )
 def test_bad_files(cli, troll_path, tmp_path, text, words):

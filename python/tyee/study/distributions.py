@@ -96,11 +96,14 @@ def _quantile(place: str, setting: Setting, given: Any) -> Callable[[Floats], Ar
         raise InputError(f"{place}: a {family} distribution needs {' and '.join(needed)}{may}. Give just these.")
     if family == "choice":
         return _choice(place, setting, numbers["values"], numbers.get("weights"))
-    if setting.choices or setting.whole:
+    if setting.choices or (setting.whole and family != "uniform"):
         raise InputError(f'{place}: {setting.name} takes only certain values. List them, with distribution = "choice".')
     for end in ("low", "high"):
         if end in numbers and numbers[end] != getattr(setting, end):
             setting.checked(numbers[end], f"{place}, {end}")
+    if setting.whole and numbers["low"] < numbers["high"]:
+        low, count = numbers["low"], numbers["high"] - numbers["low"] + 1
+        return lambda shares: low + np.floor(shares * count)
     try:
         with np.errstate(all="raise", under="ignore"):
             return _continuous(place, setting, family, numbers)

@@ -85,7 +85,7 @@ def best_once_adjusted(aim: Aim, expected: Floats, slopes: Floats, unit: Floats)
             np.append(slopes[0], np.full(goals, _PRICE_OF_A_MISS)),
             A_ub=-np.hstack([slopes[1:], np.eye(goals)]),
             b_ub=slack[row],
-            bounds=np.vstack([box, np.tile([0, np.inf], (goals, 1))]),
+            bounds=[*box.tolist(), *[(0, None)] * goals],
         )
         if found.success:
             least = np.maximum(least, bounds(-found["ineqlin"].marginals))

@@ -108,7 +108,8 @@ class Outcomes:
 
         def interval(table: Columns, row: int) -> str:
             median, lower, upper = (rounded(table[name][row]) for name in ("median", "lower", "upper"))
-            return f"{f'{median} {unit}'.strip()} ({100 * level:g}% interval {lower} to {upper})"
+            spread = f"{100 * level:g}% interval {lower} to {upper}" if table["sd"][row] else "at every draw"
+            return f"{f'{median} {unit}'.strip()} ({spread})"
 
         notes = [f"In the base run the median {output} is {interval(tables['intervals'], o)}."]
         for s, scenario in enumerate(self.scenarios[1:]):
