@@ -54,9 +54,10 @@ class Browser:
 
     def open(self, path, width=1280):
         self.ask("Emulation.setDeviceMetricsOverride", width=width, height=800, deviceScaleFactor=1, mobile=False)
+        self.ask("Page.setLifecycleEventsEnabled", enabled=True)
         self.events = []
-        self.ask("Page.navigate", url=path.as_uri())
-        while not (self.reported("Page.loadEventFired") and self.run("location.protocol") == "file:"):
+        loaded = ("load", self.ask("Page.navigate", url=path.as_uri())["loaderId"])
+        while loaded not in [(event["name"], event["loaderId"]) for event in self.reported("Page.lifecycleEvent")]:
             self.receive()
 
     def reported(self, method):
