@@ -20,7 +20,8 @@ contains
         integer(c_int), intent(out) :: failures, status
         logical :: failed
 
-        call evaluate_batch(make_overrides(base, overrides), sizes, batch, as_1983 /= 0, wanted, results, failed, status)
+        call evaluate_batch(make_overrides(base, overrides), sizes, batch, as_1983 /= 0, wanted, results, &
+                            failed, status)
         failures = merge(1, 0, failed)
     end subroutine by_curves
 

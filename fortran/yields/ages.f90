@@ -42,7 +42,8 @@ contains
             sums(:n, total_escapement) = p(:n, at_recruitment)
             do age = 1, size(table, 2)
                 call parameter_values(list, head_size + age, batch, first, m(:n))
-                call pass_age(n, p, m, table(:, age), merge(1.0_wp, 0.0_wp, plus_group .and. age == size(table, 2)), sums)
+                call pass_age(n, p, m, table(:, age), &
+                              merge(1.0_wp, 0.0_wp, plus_group .and. age == size(table, 2)), sums)
             end do
             do j = 1, size(wanted)
                 results(first:first + n - 1, j) = sums(:n, wanted(j))
@@ -59,7 +60,8 @@ contains
         real(wp) :: m, hooked, kept, killed, z, survival, mean_survival, entering, mean, landed, spawners, weight
         integer :: i
 
-        !$omp simd private(m, hooked, kept, killed, z, survival, mean_survival, entering, mean, landed, spawners, weight)
+        !$omp simd private(m, hooked, kept, killed, z, survival, mean_survival) &
+        !$omp private(entering, mean, landed, spawners, weight)
         do i = 1, n
             m = min(mortality(i)*p(i, at_mortality_scale), highest_rate)
             hooked = p(i, at_f)*row(selectivity)
@@ -73,7 +75,8 @@ contains
             entering = row(counted)*sums(i, total_escapement)/(1.0_wp - repeats + repeats*z*mean_survival)
             mean = entering*mean_survival
             landed = hooked*kept*mean
-            spawners = entering*row(maturity)*exp(-min(row(m_before)*m + row(f_before)*hooked*(kept + killed), 700.0_wp))
+            spawners = entering*row(maturity) &
+                       *exp(-min(row(m_before)*m + row(f_before)*hooked*(kept + killed), 700.0_wp))
             weight = row(catch_weight)*p(i, at_growth)
 
             sums(i, total_landed) = sums(i, total_landed) + landed
@@ -88,7 +91,8 @@ contains
             sums(i, total_induced) = sums(i, total_induced) + hooked*killed*mean
             sums(i, total_exploitable_biomass) = sums(i, total_exploitable_biomass) &
                                                  + mean*weight*row(selectivity)*row(retention)
-            sums(i, total_escapement) = sums(i, total_escapement)*survival*(1.0_wp - merge(repeats, 0.0_wp, z > least_rate))
+            sums(i, total_escapement) = sums(i, total_escapement)*survival &
+                                        *(1.0_wp - merge(repeats, 0.0_wp, z > least_rate))
         end do
     end subroutine pass_age
 

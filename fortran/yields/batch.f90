@@ -86,7 +86,8 @@ contains
         p = list%base(fishing_size + 1:)
         do i = 1, size(list%position)
             if (list%position(i) <= fishing_size) cycle
-            p(list%position(i)) = merge(p(list%position(i)), 1.0_wp, list%multiplies(i))*batch(evaluation, list%column(i))
+            p(list%position(i)) = merge(p(list%position(i)), 1.0_wp, list%multiplies(i)) &
+                                  *batch(evaluation, list%column(i))
         end do
     end function biology_of
 

@@ -6,7 +6,7 @@ module tyee_yield_fishing
     use tyee_yield_totals, only: block_size
     implicit none
     private
-    public :: fishing_block, load_block, find_breaks, limit_length
+    public :: fishing_block, load_block, find_breaks, age_of_break, is_legal
 
     ! The first parameters of the vector, in the order of python/tyee/yields/parameters.py.
     integer, parameter, public :: at_f = 1, at_effort = 2, at_retention = 3, at_hooking = 4, at_hooking_slope = 5
@@ -20,25 +20,22 @@ module tyee_yield_fishing
 
     !> Beyond this, a higher F changes no total by as much as the error of the quadrature.
     real(wp), parameter :: highest_f = 1.0e15_wp
+    real(wp), parameter :: least_slope = 1.0e-100_wp
 
     type :: fishing_block
         real(wp) :: f(block_size)
         real(wp) :: retention(block_size)  !! Share of legal fish kept
         real(wp) :: hooking0(block_size), hooking_slope(block_size)  !! H = hooking0 + hooking_slope*L, within 0 and 1
+        !> Of a break that does not vary, only the first element is filled in.
         real(wp) :: lengths(block_size, break_count), ages(block_size, break_count)
+        real(wp) :: shortest(break_count), longest(break_count), earliest(break_count), latest(break_count)
+        real(wp) :: top_f
+        logical :: only_f_varies
         integer :: n
         logical :: varies(break_count)  !! Whether the break differs between evaluations
     end type fishing_block
 
 contains
-
-    !> A limit as a length on the growth curve. A limit of 0 is no limit.
-    elemental real(wp) function limit_length(s, limit)
-        type(stock), intent(in) :: s
-        real(wp), intent(in) :: limit
-
-        limit_length = merge(s%limit_scale*limit + s%limit_offset, 0.0_wp, limit > 0.0_wp)
-    end function limit_length
 
     !> Load n evaluations, starting at `first`.
     pure subroutine load_block(list, batch, first, n, s, block)
@@ -47,8 +44,8 @@ contains
         integer, intent(in) :: first, n
         type(stock), intent(in) :: s
         type(fishing_block), intent(inout) :: block
-        real(wp) :: work(block_size), per_length, at_zero, at_one
-        integer :: i, k
+        real(wp) :: work(block_size), per_length, at_zero, scale, offset, shortest, longest
+        integer :: i, k, m
 
         block%n = n
         call parameter_values(list, at_f, batch, first, block%f(:n))
@@ -58,45 +55,100 @@ contains
         call parameter_values(list, at_hooking, batch, first, block%hooking0(:n))
         call parameter_values(list, at_hooking_slope, batch, first, block%hooking_slope(:n))
         call parameter_values(list, at_hooking_length, batch, first, work(:n))
-        !$omp simd private(per_length, at_zero, at_one)
-        do i = 1, n
-            block%hooking0(i) = block%hooking0(i) - block%hooking_slope(i)*work(i)
-            per_length = 1.0_wp/merge(block%hooking_slope(i), 1.0_wp, abs(block%hooking_slope(i)) > 1.0e-100_wp)
-            at_zero = merge(-block%hooking0(i)*per_length, never, abs(block%hooking_slope(i)) > 1.0e-100_wp)
-            at_one = at_zero + per_length
-            block%lengths(i, sloped_from) = min(at_zero, at_one)
-            block%lengths(i, sloped_until) = max(at_zero, at_one)
+        block%hooking0(:n) = block%hooking0(:n) - block%hooking_slope(:n)*work(:n)
+
+        m = merge(n, 1, any(list%position >= at_hooking .and. list%position <= at_hooking_length))
+        block%varies(sloped_from:) = m > 1
+        !$omp simd private(per_length, at_zero)
+        do i = 1, m
+            per_length = 1.0_wp/sign(max(abs(block%hooking_slope(i)), least_slope), block%hooking_slope(i))
+            at_zero = -block%hooking0(i)*per_length
+            at_zero = merge(at_zero, never, abs(per_length) < 0.5_wp/least_slope)
+            block%lengths(i, sloped_from) = at_zero + min(per_length, 0.0_wp)
+            block%lengths(i, sloped_until) = at_zero + max(per_length, 0.0_wp)
         end do
+
+        scale = s%limit_scale
+        offset = s%limit_offset
         do k = legal_from, slot_until
-            call parameter_values(list, at_size_limit + k - legal_from, batch, first, work(:n))
-            block%lengths(:n, k) = limit_length(s, work(:n))
+            block%varies(k) = any(list%position == at_size_limit + k - legal_from)
+            m = merge(n, 1, block%varies(k))
+            call parameter_values(list, at_size_limit + k - legal_from, batch, first, work(:m))
+            !$omp simd
+            do i = 1, m  ! a limit of 0 is no limit
+                block%lengths(i, k) = merge(1.0_wp, 0.0_wp, work(i) > 0.0_wp)*(scale*work(i) + offset)
+            end do
         end do
+
         do k = 1, break_count
-            block%varies(k) = count(block%lengths(:n, k) /= block%lengths(1, k)) > 0
+            shortest = block%lengths(1, k)
+            longest = shortest
+            !$omp simd reduction(min:shortest) reduction(max:longest)
+            do i = 1, merge(n, 1, block%varies(k))
+                shortest = min(shortest, block%lengths(i, k))
+                longest = max(longest, block%lengths(i, k))
+            end do
+            block%shortest(k) = shortest
+            block%longest(k) = longest
+            block%varies(k) = shortest < longest
         end do
+        block%only_f_varies = .not. any(block%varies) .and. is_constant(block%retention(:n)) &
+                              .and. is_constant(block%hooking0(:n)) .and. is_constant(block%hooking_slope(:n))
+        longest = 0.0_wp
+        !$omp simd reduction(max:longest)
+        do i = 1, n
+            longest = max(longest, block%f(i))
+        end do
+        block%top_f = longest
     end subroutine load_block
+
+    pure logical function is_constant(values)
+        real(wp), intent(in), contiguous :: values(:)
+
+        is_constant = count(values /= values(1)) == 0
+    end function is_constant
 
     !> Turn the block's lengths into ages of a group.
     pure subroutine find_breaks(g, block)
         type(group), intent(in) :: g
         type(fishing_block), intent(inout) :: block
-        real(wp) :: per_length
+        real(wp) :: per_length, zero_age, age
         integer :: i, k
 
         per_length = 1.0_wp/g%growth
+        zero_age = g%zero_age
+        block%earliest = age_at_length(g, block%shortest)
+        block%latest = age_at_length(g, block%longest)
         do k = 1, break_count
             if (.not. block%varies(k)) then
-                block%ages(:block%n, k) = age_at_length(g, block%lengths(1, k))
+                block%ages(1, k) = block%earliest(k)
             else if (g%bertalanffy) then
                 block%ages(:block%n, k) = age_at_length(g, block%lengths(:block%n, k))
             else  ! age_at_length, written out so that it vectorises
-                !$omp simd
+                !$omp simd private(age)
                 do i = 1, block%n
-                    block%ages(i, k) = merge(g%zero_age + block%lengths(i, k)*per_length, -never, &
-                                             block%lengths(i, k) > 0.0_wp)
+                    age = zero_age + block%lengths(i, k)*per_length
+                    block%ages(i, k) = merge(age, -never, age > zero_age)
                 end do
             end if
         end do
     end subroutine find_breaks
+
+    !> The age of break k in evaluation i.
+    elemental real(wp) function age_of_break(block, i, k)
+        type(fishing_block), intent(in) :: block
+        integer, intent(in) :: i, k
+
+        age_of_break = block%ages(merge(i, 1, block%varies(k)), k)
+    end function age_of_break
+
+    elemental logical function is_legal(block, i, age)
+        type(fishing_block), intent(in) :: block
+        integer, intent(in) :: i
+        real(wp), intent(in) :: age
+
+        is_legal = age >= age_of_break(block, i, legal_from) .and. age < age_of_break(block, i, legal_until) &
+                   .and. (age < age_of_break(block, i, slot_from) .or. age >= age_of_break(block, i, slot_until))
+    end function is_legal
 
 end module tyee_yield_fishing

@@ -1,6 +1,7 @@
 !> Integration across a stretch in steps, for the evaluations that no series serves: those in which a regulation
 !> begins or ends within the stretch, hooking mortality changes along it, or F is very high.
 module tyee_yield_march
+    use tyee_decay, only: decay, extinct
     use tyee_kinds, only: wp
     use tyee_yield_fishing, only: fishing_block, break_count, legal_from, legal_until, slot_from, slot_until, &
                                   sloped_from, sloped_until
@@ -10,9 +11,7 @@ module tyee_yield_march
     private
     public :: march
 
-    integer, parameter, public :: lanes = 16  !! Evaluations that take their steps together
-    !> exp(-extinct) is 0 for every purpose, and is still a normal number, on which processors are fast.
-    real(wp), parameter, public :: extinct = 600.0_wp
+    integer, parameter, public :: lanes = 3*8  !! Evaluations that take their steps together
 
 contains
 
@@ -28,74 +27,76 @@ contains
         real(wp), intent(inout) :: sums(block_size, total_count)
 
         real(wp), dimension(lanes) :: f, retention, hooking0, slope, age, next, half, legal, so_far, total
-        real(wp), dimension(lanes, step_nodes) :: u, selectivity, length, induced, rate, alive, values
-        real(wp) :: breaks(lanes, break_count), gains(lanes, total_induced)
+        real(wp), dimension(lanes, step_nodes) :: u, induced, alive, values
+        logical :: integrating, near(break_count)
+        real(wp) :: until, break, breaks(lanes, break_count), gains(lanes, total_induced)
         integer :: i, j, k, source(lanes)
 
         source = chosen(1)  ! spare lanes repeat the first
         source(:size(chosen)) = chosen
-        f = block%f(source)
-        retention = block%retention(source)
-        hooking0 = block%hooking0(source)
-        slope = block%hooking_slope(source)
-        so_far = hazard(source)
+        do i = 1, lanes
+            f(i) = block%f(source(i))
+            retention(i) = block%retention(source(i))
+            hooking0(i) = block%hooking0(source(i))
+            slope(i) = block%hooking_slope(source(i))
+            so_far(i) = hazard(source(i))
+        end do
+        near = block%latest > part%from .and. block%earliest < part%until
         do k = 1, break_count
-            if (block%varies(k)) then
+            if (block%varies(k) .and. near(k)) then
                 breaks(:, k) = block%ages(source, k)
-            else
-                breaks(:, k) = block%ages(1, k)
+            else  ! all lie on one side of the stretch, or are the same
+                breaks(:, k) = block%earliest(k)
             end if
         end do
-        gains = 0.0_wp
-        age = merge(part%from, part%until, so_far < extinct)
+        do j = 1, total_induced
+            if (needed(j)) gains(:, j) = 0.0_wp
+        end do
+        until = part%until
+        age = max(part%from, merge(-huge(1.0_wp), until, so_far < extinct))
 
-        do while (count(age < part%until) > 0)
-            !$omp simd
-            do i = 1, lanes
-                next(i) = part%until
-                !GCC$ unroll 6
-                do k = 1, break_count
-                    next(i) = min(next(i), merge(breaks(i, k), part%until, breaks(i, k) > age(i)))
-                end do
-                legal(i) = merge(1.0_wp, 0.0_wp, age(i) >= breaks(i, legal_from)) &
-                           *merge(1.0_wp, 0.0_wp, age(i) < breaks(i, legal_until)) &
-                           *merge(1.0_wp, merge(1.0_wp, 0.0_wp, age(i) >= breaks(i, slot_until)), &
-                                  age(i) < breaks(i, slot_from)) &
-                           *merge(1.0_wp, 0.0_wp, age(i) < part%until)
-                half(i) = 0.5_wp*(next(i) - age(i))
-            end do
-            if (count(f*half*(2.0_wp*p%top_selectivity) > most_hazard) > 0) call shorten_steps(half, next)
-
-            do k = 1, step_nodes
-                u(:, k) = ((age - p%middle) + half*(r%step_nodes(k) + 1.0_wp))*p%per_age
-            end do
-            call polynomial_values(p%selectivity, size(u), u, selectivity)
-            call polynomial_values(p%length, size(u), u, length)
-            total = 0.0_wp
-            do k = 1, step_nodes
-                !$omp simd
+        do while (largest(until - age) > 0.0_wp)
+            next = part%until
+            do k = 1, break_count
+                if (.not. near(k)) cycle
+                !$omp simd private(break)
                 do i = 1, lanes
-                    induced(i, k) = (1.0_wp - legal(i)*retention(i)) &
-                                    *min(max(hooking0(i) + slope(i)*length(i, k), 0.0_wp), 1.0_wp)
-                    rate(i, k) = f(i)*half(i)*max(selectivity(i, k), 0.0_wp)*(legal(i)*retention(i) + induced(i, k))
-                    total(i) = total(i) + r%step_weights(k)*rate(i, k)
+                    break = breaks(i, k)
+                    next(i) = min(next(i), merge(break, huge(1.0_wp), break > age(i)))
                 end do
             end do
+            half = 0.5_wp*(next - age)
+            legal = step(age >= breaks(:, legal_from))
+            legal = legal*step(age < min(breaks(:, legal_until), part%until))
+            if (block%latest(slot_until) > part%from) then
+                legal = legal*step(age < breaks(:, slot_from) .or. age >= breaks(:, slot_until))
+            end if
+            if (2.0_wp*p%top_selectivity*largest(f*half) > most_hazard) call shorten_steps(half, next)
 
-            if (any(needed(last_catch_total + 1:)) .or. count(legal > 0.0_wp) > 0) then
-                call survival_at_nodes(r, so_far, half, rate, alive)
+            integrating = any(needed(last_catch_total + 1:)) .or. largest(legal) > 0.0_wp
+            if (p%straight) then
+                call straight_step(total, induced, alive)
+            else
+                call curved_step(total, induced, alive)
+            end if
+            if (integrating) then
+                call decay(size(alive), alive)
+                do k = 1, step_nodes
+                    u(:, k) = ((age - p%middle) + half*(r%step_nodes(k) + 1.0_wp))*p%per_age
+                end do
                 do j = 1, integral_count
                     if (.not. needed(j)) cycle
                     call polynomial_values(p%integrands(j), size(u), u, values)
-                    values = max(values, 0.0_wp)*alive
-                    gains(:, j) = gains(:, j) + over_nodes(values)*merge(legal, 1.0_wp, j <= last_catch_total)
+                    gains(:, j) = gains(:, j) + half*over_nodes(r, values, alive) &
+                                  *max(legal, step(j > last_catch_total))
                     if (j == total_landed .and. needed(total_induced)) then
-                        gains(:, total_induced) = gains(:, total_induced) + over_nodes(values*induced)
+                        values = values*induced
+                        gains(:, total_induced) = gains(:, total_induced) + half*over_nodes(r, values, alive)
                     end if
                 end do
             end if
             so_far = so_far + total
-            age = merge(next, part%until, so_far < extinct)
+            age = max(next, merge(-huge(1.0_wp), until, so_far < extinct))
         end do
 
         hazard(chosen) = so_far(:size(chosen))
@@ -107,6 +108,55 @@ contains
         end do
 
     contains
+
+        !> With constant selectivity and linear growth, the rate of death is a straight line along a step.
+        pure subroutine straight_step(total, induced, hazards)
+            real(wp), intent(out) :: total(lanes)  !! Fishing hazard of the step
+            real(wp), intent(out) :: induced(lanes, step_nodes)  !! Share of hooked fish that die on release
+            real(wp), intent(out) :: hazards(lanes, step_nodes)  !! Since recruitment
+            real(wp), dimension(lanes) :: at_middle, tilt, exposure
+            real(wp) :: x
+            integer :: node
+
+            tilt = hooking0 + slope*(p%length%c(0) + p%top_growth*((age - p%middle) + half))  ! H, not yet clipped
+            at_middle = (1.0_wp - legal*retention)*min(max(tilt, 0.0_wp), 1.0_wp)
+            tilt = step(abs(tilt - 0.5_wp) < 0.5_wp)
+            tilt = tilt*(1.0_wp - legal*retention)*slope*half*p%top_growth
+            exposure = f*half*p%top_selectivity
+            total = 2.0_wp*exposure*(legal*retention + at_middle)
+            if (.not. integrating) return
+            do node = 1, step_nodes
+                x = r%step_nodes(node)
+                hazards(:, node) = so_far + (0.5_wp*(x + 1.0_wp))*total + (0.5_wp*(x*x - 1.0_wp))*exposure*tilt
+                induced(:, node) = at_middle + x*tilt
+            end do
+        end subroutine straight_step
+
+        !> Otherwise the hazard is integrated from the rates at the nodes.
+        pure subroutine curved_step(total, induced, hazards)
+            real(wp), intent(out) :: total(lanes), induced(lanes, step_nodes), hazards(lanes, step_nodes)
+            real(wp), dimension(lanes, step_nodes) :: at, rate, length
+            integer :: m, node
+
+            do node = 1, step_nodes
+                at(:, node) = ((age - p%middle) + half*(r%step_nodes(node) + 1.0_wp))*p%per_age
+            end do
+            call polynomial_values(p%selectivity, size(at), at, rate)
+            call polynomial_values(p%length, size(at), at, length)
+            total = 0.0_wp
+            do node = 1, step_nodes
+                induced(:, node) = (1.0_wp - legal*retention)*min(max(hooking0 + slope*length(:, node), 0.0_wp), 1.0_wp)
+                rate(:, node) = f*half*max(rate(:, node), 0.0_wp)*(legal*retention + induced(:, node))
+                total = total + r%step_weights(node)*rate(:, node)
+            end do
+            if (.not. integrating) return
+            do node = 1, step_nodes
+                hazards(:, node) = so_far
+                do m = 1, step_nodes
+                    hazards(:, node) = hazards(:, node) + r%step_running(node, m)*rate(:, m)
+                end do
+            end do
+        end subroutine curved_step
 
         !> Keep each step within most_hazard. The share of hooked fish that die is bounded by a rising line, so
         !> that steps stay long where few die, however high F is.
@@ -128,36 +178,38 @@ contains
 
     end subroutine march
 
-    !> Survival from fishing at each node of a step, times the node's weight in the quadrature.
-    pure subroutine survival_at_nodes(r, so_far, half, rate, alive)
+    !> maxval, in a form that vectorises.
+    pure real(wp) function largest(values)
+        real(wp), intent(in) :: values(lanes)
+        real(wp) :: eight(8), four(4)
+
+        eight = max(values(:8), values(9:16), values(17:))
+        four = max(eight(:4), eight(5:))
+        largest = max(four(1), four(2), four(3), four(4))
+    end function largest
+
+    !> A condition as 1 or 0, in which form it vectorises.
+    elemental real(wp) function step(condition)
+        logical, intent(in) :: condition
+
+        step = merge(1.0_wp, 0.0_wp, condition)
+    end function step
+
+    !> The Gauss rule on [-1, 1] for values times survival.
+    pure function over_nodes(r, values, alive) result(total)
         type(rules), intent(in) :: r
-        real(wp), intent(in) :: so_far(lanes), half(lanes)
-        real(wp), intent(in) :: rate(lanes, step_nodes)  !! Fishing mortality, times half the step
-        real(wp), intent(out) :: alive(lanes, step_nodes)
-        real(wp) :: hazard
-        integer :: i, k, m
+        real(wp), intent(in) :: values(lanes, step_nodes), alive(lanes, step_nodes)
+        real(wp) :: total(lanes), sum_so_far
+        integer :: i, k
 
-        do k = 1, step_nodes
-            !$omp simd private(hazard)
-            do i = 1, lanes
-                hazard = so_far(i)
-                !GCC$ unroll 8
-                do m = 1, step_nodes
-                    hazard = hazard + r%step_running(k, m)*rate(i, m)
-                end do
-                alive(i, k) = r%step_weights(k)*half(i)*exp(-min(hazard, extinct))
+        !$omp simd private(sum_so_far)
+        do i = 1, lanes
+            sum_so_far = 0.0_wp
+            !GCC$ unroll 8
+            do k = 1, step_nodes
+                sum_so_far = sum_so_far + r%step_weights(k)*values(i, k)*alive(i, k)
             end do
-        end do
-    end subroutine survival_at_nodes
-
-    pure function over_nodes(values) result(total)
-        real(wp), intent(in) :: values(lanes, step_nodes)
-        real(wp) :: total(lanes)
-        integer :: k
-
-        total = values(:, 1)
-        do k = 2, step_nodes
-            total = total + values(:, k)
+            total(i) = max(sum_so_far, 0.0_wp)
         end do
     end function over_nodes
 

@@ -7,6 +7,7 @@ kernels += files(
   'march.f90',
   'overrides.f90',
   'panels.f90',
+  'stretch.f90',
   'totals.f90',
   'yields1983.f90',
 )

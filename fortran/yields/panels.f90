@@ -46,11 +46,15 @@ module tyee_yield_panels
         real(wp) :: exposure     !! Integral of s
         real(wp) :: mean_length  !! Weighted by s
         real(wp) :: moments(0:series_degree, integral_count)
+        ! Where z changes with length, Gauss nodes serve instead. Their values:
+        real(wp) :: lengths(step_nodes), integrands(step_nodes, integral_count)  !! The latter times the weights
+        real(wp) :: exposures(step_nodes), length_exposures(step_nodes)          !! Integrals of s and s L so far
     end type stretch
 
     type :: panel
         real(wp) :: middle, per_age  !! u = (age - middle)*per_age
         real(wp) :: top_selectivity, top_growth
+        logical :: straight          !! Whether selectivity is constant and growth linear
         type(polynomial) :: selectivity, length, integrands(integral_count)
         type(stretch) :: whole
     end type panel
@@ -271,6 +275,8 @@ contains
         p%per_age = 1.0_wp/max(half, tiny(1.0_wp))
         p%top_selectivity = maxval(rates(:, total_landed))
         p%top_growth = growth_at(g, from)
+        p%straight = .not. g%bertalanffy .and. from >= g%zero_age &
+                     .and. minval(rates(:, total_landed)) >= p%top_selectivity
         p%selectivity = fitted(r, rates(:, total_landed))
         p%length = fitted(r, lengths)
         do j = 1, integral_count
@@ -291,15 +297,27 @@ contains
 
     end subroutine fit_panel
 
-    !> matmul for the one size used here, in a form that vectorises.
+    !> dot_product and matmul for the one size used here, in forms that vectorise.
+    pure real(wp) function dot(a, b)
+        real(wp), intent(in) :: a(fit_nodes), b(fit_nodes)
+        real(wp) :: eight(8), four(4)
+
+        eight = a(:8)*b(:8) + a(9:)*b(9:)
+        four = eight(:4) + eight(5:)
+        dot = (four(1) + four(3)) + (four(2) + four(4))
+    end function dot
+
     pure function times(matrix, vector) result(product)
         real(wp), intent(in) :: matrix(fit_nodes, fit_nodes), vector(fit_nodes)
         real(wp) :: product(fit_nodes)
-        integer :: j
+        integer :: i, j
 
         product = 0.0_wp
         do j = 1, fit_nodes
-            product = product + matrix(:, j)*vector(j)
+            !$omp simd
+            do i = 1, fit_nodes
+                product(i) = product(i) + matrix(i, j)*vector(j)
+            end do
         end do
     end function times
 
@@ -322,33 +340,44 @@ contains
         logical, intent(in) :: needed(integral_count)
         real(wp), intent(in) :: from, until
         real(wp), dimension(fit_nodes) :: u, selectivity, values, ahead
-        real(wp) :: half, total, terms(0:series_degree, fit_nodes)
-        integer :: i, j, k
+        real(wp) :: half, total, terms(fit_nodes, 0:series_degree), at(step_nodes), rates(step_nodes)
+        integer :: j, k
 
         half = 0.5_wp*(until - from)
         u = ((from - p%middle) + half*(r%nodes + 1.0_wp))*p%per_age
         call polynomial_values(p%selectivity, fit_nodes, u, selectivity)
         call polynomial_values(p%length, fit_nodes, u, values)
         selectivity = max(selectivity, 0.0_wp)
-        total = sum(r%weights*selectivity)
+        total = dot(r%weights, selectivity)
         part%from = from
         part%until = until
         part%exposure = half*total
-        part%mean_length = sum(r%weights*selectivity*values)/max(total, tiny(1.0_wp))
+        part%mean_length = dot(r%weights*selectivity, values)/max(total, tiny(1.0_wp))
 
         ahead = 1.0_wp - 2.0_wp*times(r%running, selectivity)/max(total, tiny(1.0_wp))  ! from 1 down to -1
         values = half*r%weights
         do k = 0, series_degree
-            terms(k, :) = values
+            terms(:, k) = values
             values = values*ahead*(1.0_wp/(k + 1))
         end do
-        part%moments = 0.0_wp
         do j = 1, integral_count
             if (.not. needed(j)) cycle
             call polynomial_values(p%integrands(j), fit_nodes, u, values)
-            do i = 1, fit_nodes
-                part%moments(:, j) = part%moments(:, j) + terms(:, i)*values(i)
+            do k = 0, series_degree
+                part%moments(k, j) = dot(terms(:, k), values)
             end do
+        end do
+
+        at = ((from - p%middle) + half*(r%step_nodes + 1.0_wp))*p%per_age
+        call polynomial_values(p%selectivity, step_nodes, at, rates)
+        call polynomial_values(p%length, step_nodes, at, part%lengths)
+        part%exposures = half*matmul(r%step_running, rates)
+        rates = rates*part%lengths
+        part%length_exposures = half*matmul(r%step_running, rates)
+        do j = 1, integral_count
+            if (.not. needed(j)) cycle
+            call polynomial_values(p%integrands(j), step_nodes, at, rates)
+            part%integrands(:, j) = half*r%step_weights*max(rates, 0.0_wp)
         end do
     end function make_stretch
 

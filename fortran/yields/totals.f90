@@ -27,6 +27,6 @@ module tyee_yield_totals
     integer, parameter, public :: total_count = 19
 
     !> Evaluations that are computed side by side. Their work arrays fit the first-level cache.
-    integer, parameter, public :: block_size = 256
+    integer, parameter, public :: block_size = 512
 
 end module tyee_yield_totals

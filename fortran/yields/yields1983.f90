@@ -7,7 +7,7 @@ module tyee_yield_1983
     use tyee_romberg, only: integrand, romberg, romberg_counts
     use tyee_yield_biology, only: stock, group, grade, season, age_at_weight, grade_of, length_at, month_at, &
                                   mortality_of, natural_hazard, weight_of
-    use tyee_yield_fishing, only: fishing_block, legal_from, find_breaks
+    use tyee_yield_fishing, only: fishing_block, legal_from, age_of_break, find_breaks
     use tyee_yield_panels, only: rules, fit_nodes
     use tyee_yield_totals, only: block_size, total_count, total_escapement, total_escapement_weight, total_induced, &
                                  total_landed, total_value, total_value_counts, total_yield, total_yield_counts
@@ -93,7 +93,7 @@ contains
             opens = max(seasons(k)%opens, age)
             closes = min(seasons(k)%closes, fish%g%last_age)
             if (opens >= closes) cycle
-            legal = min(max(block%ages(i, legal_from), opens), closes)
+            legal = min(max(age_of_break(block, i, legal_from), opens), closes)
             fish%f = block%f(i)*seasons(k)%selectivity
             alive = alive*natural_survival(fish, age, opens)
             if (legal > opens) then
@@ -122,7 +122,8 @@ contains
             associate (g => fish%g)
                 length_integral = (g%length0 + 0.5_wp*g%growth*t)*t
                 if (g%bertalanffy) then
-                    length_integral = g%length0*(t + (exp(-g%growth*(t - g%zero_age)) - exp(g%growth*g%zero_age))/g%growth)
+                    length_integral = exp(-g%growth*(t - g%zero_age)) - exp(g%growth*g%zero_age)
+                    length_integral = g%length0*(t + length_integral/g%growth)
                 end if
             end associate
             hooking_since_zero = block%hooking0(i)*t
@@ -143,15 +144,16 @@ contains
         pure real(wp) function induced(from, until)
             real(wp), intent(in) :: from, until
             integer, parameter :: parts = 4
-            real(wp) :: half, ages(fit_nodes)
+            real(wp) :: half, ages(fit_nodes), dying(fit_nodes)
             integer :: part
 
             induced = natural_survival(fish, from, until)*(1.0_wp - hooking_survival(from, until))
             half = 0.5_wp*(until - from)/parts
             do part = 1, parts
                 ages = from + half*(fish%nodes + (2*part - 1))
-                induced = induced + half*sum(fish%weights*mortality_of(fish%g, weight_of(fish%g, length_at(fish%g, ages))) &
-                                             *natural_survival(fish, from, ages)*(1.0_wp - hooking_survival(from, ages)))
+                dying = mortality_of(fish%g, weight_of(fish%g, length_at(fish%g, ages))) &
+                        *natural_survival(fish, from, ages)
+                induced = induced + half*sum(fish%weights*dying*(1.0_wp - hooking_survival(from, ages)))
             end do
         end function induced
 

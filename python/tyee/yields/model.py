@@ -20,7 +20,7 @@ from tyee.yields.schema import AgesFile, Change, CurvesFile
 from tyee.yields.tables import run_result
 
 # Evaluations per call: of the plain kernel, of one that lays out the biology anew for each, and of a search.
-_CHUNK, _SLOW_CHUNK, _SOLVED_CHUNK = 16384, 512, 16
+_CHUNK, _SLOW_CHUNK, _SOLVED_CHUNK = 32768, 512, 16
 
 
 def load(folder: Folder) -> Model:
@@ -68,13 +68,18 @@ class YieldModel(Model):
         population = self._population
         single = self._single(scenario, fixed)
         edits = tuple(population.edit(key) for key in varied)
+        harmless = {*population.cheap_positions, population.size_limit_position}
+        needs_check = single.method != "exact" or not all(harmless.issuperset(edit.positions) for edit in edits)
+        if not needs_check:
+            population.check(single)
 
         def compute(values: Floats) -> list[Floats]:
             for edit, row in zip(edits, values, strict=True):
                 if edit.convert:
                     row[:] = edit.convert(row)
             batch = Batch(single.base, edits, values, single.method)
-            population.check(batch)
+            if needs_check:
+                population.check(batch)
             return yield_outputs.compute(population, batch, outputs)
 
         chunk = _CHUNK
