@@ -29,7 +29,7 @@ class Outcome:
     def table(self):
         """The output of --format csv, from a command that succeeded."""
         assert self.status == 0, self.err
-        return pd.read_csv(io.StringIO(self.out), float_precision="round_trip", keep_default_na=False, na_values=[""])
+        return pd.read_csv(io.StringIO(self.out), keep_default_na=False, na_values=[""])
 
     @property
     def json(self):

@@ -177,3 +177,11 @@ def _comparable(column: str, label: object) -> str:
     if column == "month":
         text = str(month_number(text) or text).lstrip("0")
     return text.removesuffix(".0")
+
+
+def single_number(value: object, rule: Setting) -> float:
+    """Check a numeric argument of a function against the range in `rule`."""
+    array = rule.checked(value, rule.name)
+    if array.size > 1:
+        raise InputError(f"{rule.name}: this takes one number. Give just one.")
+    return float(array.item())

@@ -192,6 +192,10 @@ class Model(ABC):
         problems.raise_if_any()
         return assigned
 
+    def _arrays(self, settings: Mapping[str, Any] | None) -> dict[str, Array]:
+        """Check settings, and return their values by name."""
+        return {key.text: values for key, values in self._checked(as_scenario(None), settings)}
+
     def _single_values(self, scenario: Scenario, settings: Mapping[str, Any] | None) -> Assignments:
         assigned = self._checked(scenario, settings)
         for key, values in assigned:

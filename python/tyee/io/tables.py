@@ -1,6 +1,7 @@
 """The one table reader: a file as people save it in, checked arrays out."""
 
 import difflib
+import os
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -10,11 +11,13 @@ from typing import Annotated, Any, Literal
 import numpy as np
 
 from tyee.arrays import Array, Columns, Integers
-from tyee.errors import MOST_PROBLEMS, Problems
+from tyee.errors import MOST_PROBLEMS, InputError, Problems
 from tyee.io import dates, numbers
 from tyee.io.columns import CellError, Column, tidy
+from tyee.io.files import as_path
 from tyee.io.sheets import Cell, Sheet, read_sheet
 from tyee.io.toml import Schema, keyword
+from tyee.io.write import plain
 from tyee.names import fold, quote, squeeze, suggest
 
 _MISSPELT = 0.85  # how like an optional column an unknown heading must be to count as a slip
@@ -101,6 +104,33 @@ def read_table(
     names = {c.name: (headings[c.name],) if headings and c.name in headings else (c.name, *c.aliases) for c in columns}
     wanted = {squeeze(heading) for spellings in names.values() for heading in spellings}
     cells = read_sheet(path, sheet, lambda row: len(wanted & {squeeze(str(c)) for c in row}), reading.encoding)
+    return _interpret(cells, columns, names, reading)
+
+
+def given_table(source: object, columns: Sequence[Column], name: str) -> Table:
+    """Check the argument `name` of a function: a file, a DataFrame, or a dict of columns."""
+    if isinstance(source, str | os.PathLike):
+        table = read_table(as_path(source, name), columns)
+    else:
+        try:
+            header, cells = zip(*source.items(), strict=True)  # type: ignore[attr-defined]
+            rows = [[_as_cell(plain(cell)) for cell in row] for row in zip(*cells, strict=True)]
+        except (AttributeError, TypeError, ValueError):
+            raise InputError(f"{name}: not a table. Give a file, a DataFrame, or a dict of equal columns.") from None
+        sheet = Sheet(name, list(map(str, header)), rows, list(range(1, len(rows) + 1)), ",")
+        table = _interpret(sheet, columns, {c.name: (c.name, *c.aliases) for c in columns}, Reading())
+    if not len(table):
+        raise InputError(f"{table.place}: the table has no rows. Add them below the header.")
+    return table
+
+
+def _as_cell(value: object) -> Cell:
+    return float(value) if isinstance(value, int | float) else "" if value is None else str(value)
+
+
+def _interpret(
+    cells: Sheet, columns: Sequence[Column], names: Mapping[str, tuple[str, ...]], reading: Reading
+) -> Table:
     problems = Problems()
     positions = _find_columns(cells, columns, names, problems)
     found = [column for column in columns if column.name in positions]

@@ -29,6 +29,7 @@ class Lines:
     series: Sequence[Series]
     stacked: bool = False  #: as areas, one on top of another; all series then have the same x
     from_zero: bool = True  #: the y axis includes 0
+    logarithmic: bool = False  #: of the y axis
 
 
 @dataclass(frozen=True)

@@ -109,7 +109,9 @@ def _lines(axes: Any, chart: Lines) -> None:
         entries = [_series(axes, series, number) for number, series in enumerate(chart.series)]
     axes.set(xlabel=chart.x_label, ylabel=chart.y_label)
     axes.grid(True)
-    if chart.from_zero and axes.dataLim.ymin >= 0:
+    if chart.logarithmic:
+        axes.set_yscale("log")
+    elif chart.from_zero and axes.dataLim.ymin >= 0:
         axes.set_ylim(0, axes.dataLim.ymax * 1.06 or 1)
     if all(np.asarray(series.x).dtype.kind in "iu" for series in chart.series):
         axes.xaxis.set_major_locator(MaxNLocator(integer=True))
@@ -154,6 +156,7 @@ def _solid(axes: Any, chart: Surface) -> None:
     axes.computed_zorder = False
     axes.plot_surface(*np.meshgrid(x, y, indexing="ij"), z, cmap="cividis", edgecolor="#00000030", linewidth=0.3)
     axes.set(xlabel=chart.x_label, ylabel=chart.y_label, zlabel=chart.z_label)
+    axes.locator_params(nbins=5)
     axes.view_init(elev=28, azim=-128)
     axes.set_box_aspect(None, zoom=0.88)
     height = RegularGridInterpolator((x, y), z, bounds_error=False)
@@ -165,4 +168,4 @@ def _mark(axes: Any, mark: Series, *coordinates: Any) -> tuple[Any, str]:
     """Draw on top of a surface, in a way that shows on both ends of the colour map."""
     star = {"linestyle": "none", "marker": "*", "markersize": 14, "markerfacecolor": "white", "color": "black"}
     style = star if mark.style == "points" else {"color": _COLOURS[1], "linewidth": 2.2}
-    return axes.plot(*coordinates, clip_on=False, **style)[0], mark.name
+    return axes.plot(*coordinates, clip_on=False, in_layout=False, **style)[0], mark.name

@@ -55,14 +55,16 @@ def print_result(result: "Result", stream: TextIO) -> None:
     console.print(harmless(result.title), style="bold", soft_wrap=True)
     for note in result._notes:
         console.print(harmless(note), soft_wrap=True)
-    terminal_width = console.width if console.is_terminal else 160
+    terminal_width = console.width if console.is_terminal else 1000  # in a file, one line a row
     for name in result._shown:
         columns = result._tables[name]
         length = len(next(iter(columns.values()), ()))
         console.print(f"\n{name}" if len(result._shown) > 1 else "", style="bold")
         table, least_width = _table(result, {key: column[:_MOST_ROWS] for key, column in columns.items()})
         console.width = max(terminal_width, least_width)  # a number is never cut to fit
-        console.print(table)
+        with console.capture() as captured:
+            console.print(table)
+        stream.writelines(f"{line.rstrip()}\n" for line in captured.get().splitlines())
         if length > _MOST_ROWS:
             console.print(f"... and {length - _MOST_ROWS:,} more rows. For all, use --format csv or --out.")
 
@@ -72,7 +74,11 @@ def _table(result: "Result", columns: Columns) -> "tuple[Table, int]":
     from rich.table import Table
 
     headings = {name: harmless(labelled(name, result._unit(name))) for name in columns}
-    if len(columns) > 4 and all(len(column) == 1 for column in columns.values()):  # one wide row reads better upright
+    if "output" in columns:  # its rows differ in their units
+        outputs = [labelled(name, result._unit(name)) for name in columns["output"].tolist()]
+        columns = columns | as_columns({"output": outputs})
+    one_row_of_numbers = all(len(column) == 1 and column.dtype.kind != "O" for column in columns.values())
+    if one_row_of_numbers and len(columns) > 4:  # it reads better upright
         values = [shown_cells(column)[0] for column in columns.values()]
         columns = as_columns({"quantity": list(headings.values()), "value": values})
         headings = {name: name for name in columns}

@@ -34,13 +34,16 @@ def offered(population: Population, spr_targets: Sequence[float]) -> list[Output
     # An output, and the total without which it cannot be had.
     outputs = [
         (Output("yield", "weight landed per recruit", units.weight, part), "yield"),
-        (Output("value", "value landed per recruit", "", part), "value"),
-        (Output("landed", "fish landed per recruit", "", part), "landed"),
-        (Output("induced", "fish killed on release per recruit", "", part), "induced"),
-        (Output("escapement", "fish alive at the last age per recruit", "", part * (part == ("group",))), "escapement"),
+        (Output("value", "value landed per recruit", "per recruit", part), "value"),
+        (Output("landed", "fish landed per recruit", "per recruit", part), "landed"),
+        (Output("induced", "fish killed on release per recruit", "per recruit", part), "induced"),
+        (
+            Output("escapement", "fish alive at the last age per recruit", "per recruit", part * (part == ("group",))),
+            "escapement",
+        ),
     ]
     others: list[tuple[str, str, str, tuple[str, ...], str]] = [
-        ("natural_deaths", "natural deaths per recruit", "", part, "natural_deaths"),
+        ("natural_deaths", "natural deaths per recruit", "per recruit", part, "natural_deaths"),
         ("escapement_weight", "weight of the escapement", units.weight, part, "escapement_weight"),
         ("mean_weight", "mean weight of a landed fish", units.weight, part, "yield"),
         ("mean_length", "mean length of a landed fish", units.length, part, "landed_length"),

@@ -1,0 +1,52 @@
+"""Every build of the Fortran passes the kernel tests, and gives the numbers of the baseline build."""
+
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from tyee import native
+
+BATCHES = """
+import json, warnings, numpy as np, tyee, tyee.native, tyee.shipped
+warnings.simplefilter("ignore")
+results = {}
+for name in set(tyee.shipped.example_names()) - {"tags"}:
+    settings = {"effort": np.linspace(0, 1.5, 70)}
+    if name == "troll":
+        settings |= {"size_limit": np.linspace(19, 34, 70), "hooking": np.linspace(0, 1, 9)[:, None]}
+    computed = tyee.load(tyee.shipped.example_folder(name)).evaluate(settings)
+    results |= {f"{name} {output}": values.tolist() for output, values in computed.items()}
+print(json.dumps([tyee.native.build, results]))
+"""
+
+
+def python(build, *arguments):
+    environment = {**os.environ, "TYEE_ISA": build}
+    root = Path(__file__).parents[1]
+    return subprocess.run([sys.executable, *arguments], env=environment, cwd=root, capture_output=True, text=True)
+
+
+@pytest.mark.parametrize("build", sorted({*native.usable_builds(), "checked"} - {native.build}))
+def test_kernel_tests(build):
+    if build not in native.usable_builds():
+        pytest.skip("tyee was installed without the checked build; make test installs it")
+    done = python(build, "-m", "pytest", "-q", "-m", "kernel", "-p", "no:cacheprovider")
+    assert done.returncode == 0, done.stdout + done.stderr
+
+
+def test_each_build_against_the_baseline():
+    answers = dict(json.loads(python(build, "-c", BATCHES).stdout) for build in native.usable_builds())
+    assert list(answers) == native.usable_builds()
+    for results in answers.values():
+        for name, values in answers["baseline"].items():
+            np.testing.assert_allclose(results[name], values, rtol=1e-9, atol=1e-12 * np.max(values), err_msg=name)
+
+
+def test_an_unknown_build_is_named():
+    done = python("z80", "-m", "tyee", "reproduce", "plaice")
+    assert (done.returncode, done.stderr[:15]) == (2, "error: TYEE_ISA")
