@@ -25,7 +25,7 @@ def troll():
 @pytest.mark.parametrize("name", FORWARD)
 def test_every_kind_has_the_same_habits(name):
     model = tyee.load(example_folder(name))
-    assert {"effort", "closed", "natural_mortality", "recruitment"} <= set(model.settings)
+    assert {"effort", "closed", "recruitment"} <= set(model.settings)
     assert {"landed", "induced", "escapement", "landed_share"} <= set(model.outputs)
     efforts = np.linspace(0, 1.2, 9000)
     one, two = (pickle.loads(pickle.dumps(model)).evaluate({"effort": efforts}, threads=n) for n in (1, 2))

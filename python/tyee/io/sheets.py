@@ -52,6 +52,8 @@ def read_sheet(path: Path, sheet: str | None, score: Scorer, encoding: str | Non
         text = "\n" + text[declared.end() :]
     start = text[: 2**16]
     delimiter = declared[1] if declared else max(_DELIMITERS, key=lambda mark: _best_score(start, mark, score))
+    if delimiter == "," and _is_one_column(start, score):
+        delimiter = ";"
     limits.TABLE_CELLS.check(text.count(delimiter) + text.count("\n"), path)
     return _below_header(str(path), _delimited(path, text, delimiter), score, delimiter)
 
@@ -59,6 +61,14 @@ def read_sheet(path: Path, sheet: str | None, score: Scorer, encoding: str | Non
 def _best_score(start: str, delimiter: str, score: Scorer) -> int:
     lines = start.split("\n", _HEADER_WITHIN)[:_HEADER_WITHIN]
     return max(score(line.replace('"', "").split(delimiter)) for line in lines)
+
+
+def _is_one_column(start: str, score: Scorer) -> bool:
+    """Tell whether commas stand below a header that has none: they are then within the cells."""
+    lines = start.split("\n")
+    top = max(range(min(len(lines), _HEADER_WITHIN)), key=lambda i: score(lines[i].split(",")))
+    below = [line for line in lines[top:] if "," in line]
+    return "," not in lines[top] and bool(below) and all(re.fullmatch(r'"?[\d.,\s%-]+"?', line) for line in below)
 
 
 def _delimited(path: Path, text: str, delimiter: str) -> Iterator[tuple[int, list[Any]]]:
