@@ -117,10 +117,11 @@ def read_tags(release_files: Files, recovery_files: Files, tally: Tally) -> tupl
             parts.append(_recoveries(_filled(raw, RECOVERIES, "run_year", tally), releases, tally))
     problems.raise_if_any()
 
-    file = np.repeat(np.arange(len(parts)), [len(part["run_year"]) for part in parts])
-    found = {name: np.concatenate([part.pop(name) for part in parts]) for name in list(parts[0])}
-    kept = np.ones(len(file), dtype=bool)
+    found = parts[0]
+    kept = np.ones(sum(sizes := [len(part["run_year"]) for part in parts]), dtype=bool)
     if len(parts) > 1:
+        found = {name: np.concatenate([part.pop(name) for part in parts]) for name in list(found)}
+        file = np.repeat(np.arange(len(parts)), sizes)
         tally.leave_out("recoveries", "an earlier file has the same recovery", _repeats(found, file), kept)
     status = found.pop("status")
     for value in np.unique(status[kept & (status != 1)]).tolist():
@@ -131,7 +132,8 @@ def read_tags(release_files: Files, recovery_files: Files, tally: Tally) -> tupl
     tally.leave_out("recoveries", "no release has the tag code", found["release"] < 0, kept)
 
     if not kept.all():
-        found = {name: found.pop(name)[kept] for name in list(found)}
+        rows = np.flatnonzero(kept)
+        found = {name: found.pop(name).take(rows) for name in list(found)}
     release = found.pop("release")
     found["brood_year"] = np.array(releases.brood_year, dtype=np.int64)[release]
     found["expansion"] = np.array(releases.expansion, dtype=float)[release]

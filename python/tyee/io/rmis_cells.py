@@ -46,7 +46,7 @@ class Coded:
     def array(self, dtype: Any = object, convert: Callable[[Any], Any] | None = None) -> Array:
         """Return the value of each row, or something made from it."""
         values = self.values if convert is None else [convert(value) for value in self.values]
-        return np.array(values, dtype=dtype)[self.rows]
+        return np.array(values, dtype=dtype).take(self.rows)
 
     def count(self, test: Callable[[str, Any], bool]) -> int:
         """Count the rows whose cell and value pass a test."""
@@ -89,6 +89,8 @@ def text(cell: str) -> str | None:
 
 def code(cell: str) -> str | None:
     """Read a code, less the decimals or thousands separators that it got for looking like a number."""
+    if cell.isdigit():
+        return cell
     given = text(cell)
     if given is None or given.isalnum():
         return given and given.upper()
@@ -197,6 +199,8 @@ def _rewritten_date(given: str, order: str | None) -> str:
 
 def identifiers(column: "pd.Series[Any]") -> Array:
     """Read the recovery ids, which are too many to be worth coding."""
-    stripped = np.array([cell.strip() for cell in column.tolist()], dtype=object)
-    stripped[(stripped == "") | (stripped == "NA")] = None
-    return stripped
+    cells = column.tolist()
+    joined = "\n".join(["", *cells, ""])
+    if not any(odd in joined for odd in ("\n ", " \n", "\t", "\xa0", "\n\n", "\nNA\n")):
+        return column.to_numpy()
+    return np.array([None if (name := cell.strip()) in ("", "NA") else name for cell in cells], dtype=object)

@@ -17,7 +17,6 @@ import numpy as np
 import pandas as pd
 
 from tyee import limits
-from tyee.arrays import Array
 from tyee.errors import InputError, Problems
 from tyee.io.columns import tidy
 from tyee.io.files import as_path, marked_encoding, open_input
@@ -211,7 +210,7 @@ def _positions(place: str, header: Sequence[str], layout: Layout) -> dict[str, i
     return positions
 
 
-class _Text(io.TextIOBase):
+class _Text:
     """A file as checked text, a block at a time. Bytes that are not UTF-8 are read as Latin-1."""
 
     def __init__(self, place: str, file: Any) -> None:
@@ -222,19 +221,22 @@ class _Text(io.TextIOBase):
         self.ahead = ""  #: what the next read returns first
         self.last_line = ""  #: what follows the last line end
 
-    def read(self, size: int | None = -1) -> str:
-        """Return the next block, whatever `size` asks for."""
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.read, "")
+
+    def read(self, size: int = _BLOCK) -> str:
+        """Return at most `size` characters."""
         if self.ahead:
-            block, self.ahead = self.ahead, ""
+            block, self.ahead = self.ahead[:size], self.ahead[size:]
             return block
-        block = self._file.read(_BLOCK)
+        block = self._file.read(size)
         if not block.isascii():
             block = _NOT_UTF8.sub(lambda byte: chr(ord(byte[0]) - 0xDC00), block).replace("\ufeff", "")
-        if "\0" in block or (len(block) == _BLOCK and "\n" not in block):
+        self.last_line = block.rpartition("\n")[2] if "\n" in block else self.last_line + block
+        if "\0" in block or len(self.last_line) >= _BLOCK:
             raise InputError(f"{self._place}: not a text table, or a damaged one. Download it again as CSV.")
         self._lines += block.count("\n")
         ROWS.check(self._lines, self._place)
-        self.last_line = block.rpartition("\n")[2] if "\n" in block else self.last_line + block
         return block.rstrip("\x1a")
 
 
@@ -258,13 +260,13 @@ def _read_text(place: str, file: Any, layout: Layout, among_others: bool) -> Ite
     names = {str(position): name for name, position in positions.items()} | {str(spill): "spill"}
     try:
         cells = pd.read_csv(
-            text,
+            text,  # type: ignore[call-overload]
             sep=delimiter,
             usecols=list(names),
             dtype=object,  # asked for categories, pandas turns 050101 into a number
             index_col=False,
             na_filter=False,
-            skipinitialspace=True,
+            skipinitialspace=f'{delimiter} "' in text.ahead,  # it slows pandas, and only quotes need it
             skip_blank_lines=False,
         ).rename(columns=names)
     except pd.errors.ParserError as error:
@@ -306,10 +308,10 @@ def _find_header(lines: Sequence[str]) -> tuple[int, str]:
 
 def _check_lengths(place: str, cells: pd.DataFrame, unended: Sequence[str], least: int) -> None:
     """Refuse a row with too many cells, and a last row that stops before its needed cells have ended."""
-    spilled: Array = cells.index[cells["spill"] != ""].to_numpy()
-    if len(spilled):
+    spilled = cells["spill"].to_numpy().astype(bool)
+    if filled := [row for row, cell in cells["spill"][spilled].items() if str(cell).strip()]:
         raise InputError(
-            f"{place}, row {spilled[0]}: more cells than headings. Put text that holds a delimiter in quotes."
+            f"{place}, row {filled[0]}: more cells than headings. Put text that holds a delimiter in quotes."
         )
     if len(cells) and any(unended) and len(unended) < least:
         raise InputError(f"{place}, row {cells.index[-1]}: the file ends in the middle of this row. Download it again.")
