@@ -39,10 +39,27 @@ def test_totals_of_real_files(name, shared, tmp_path):
 
     kept = rows[rows.usable].reset_index()
     assert found.recovery_id.tolist() == kept.recovery_id.tolist()
-    assert counted(report, "estimate is blank") == kept.estimated_number.isna().sum()
-    assert counted(report, "estimate is zero") == (kept.estimated_number.astype(float) == 0).sum()
-    assert found.month.isna().tolist() == (kept.recovery_date.str.len() == 4).tolist()
     assert found.recovery_location_code.tolist() == kept.recovery_location_code.str.replace("^", " ").tolist()
+
+
+ALL_ROWS = [[3477, 0, 0, 0, 0, 828], [2175, 441, 20, 2, 0, 32441], [58, 16, 11, 9, 6, 149], [52, 17, 6, 11, 7, 136]]
+
+
+@pytest.mark.parametrize(("name", "counts"), list(zip(REAL, ALL_ROWS, strict=True)))
+def test_every_row_of_real_files(name, counts, shared, tmp_path):
+    """With every row made usable: estimates blank and zero, dates YYYYMM and YYYY or in another year, and marine."""
+    releases, recoveries = rmis(tmp_path)
+    rows = raw(shared(f"data/{name}")).assign(tag_status="1", sample_type="1", tag_code="050101")
+    rows[list(RECOVERY)].to_csv(recoveries, index=False)
+    found = read(releases, recoveries)
+    assert counts == [
+        counted(found.attrs["report"], "estimate is blank"),
+        counted(found.attrs["report"], "estimate is zero"),
+        (found.recovery_date.str.len() == 6).sum(),
+        found.month.isna().sum(),
+        (found.recovery_date.str[:4].astype(int) != found.run_year).sum(),
+        (found.recovery_location_code.str[1] == "M").sum(),
+    ]
 
 
 def test_winter_run(shared):

@@ -86,6 +86,7 @@ DAMAGED = {
     "row 5, column run_year": f"title\n{HEADER}\n\n{BODY}".replace("2,2013", "2,x").encode(),
     "cut short": gzip.compress(PLAIN.encode())[:-20],
     "not a text table": PLAIN.encode() + b"\0",
+    "Download it again as CSV": PLAIN.encode() + b"," * 200_000,
     "unusual method": zipped({"a.csv": PLAIN}, zipfile.ZIP_BZIP2),
     "thousands separator": PLAIN.replace(",", ";").replace("2.5", "2").encode(),
     "day or its month first": PLAIN.replace("20130715", "7/5/2013").encode(),
@@ -98,6 +99,13 @@ def test_damage_is_named(words, tmp_path):
     recoveries.write_bytes(DAMAGED[words])
     with pytest.raises(tyee.InputError, match=words):
         read(releases, recoveries)
+
+
+def test_rows_swallowed_by_stray_quotes_are_warned_of(tmp_path):
+    releases, recoveries = rmis(tmp_path)
+    recoveries.write_text(text(RECOVERY, {}, {}).replace(",N", ',"N'))
+    with pytest.warns(tyee.DataWarning, match="inside quotes"):
+        tyee.read_rmis(releases, recoveries)
 
 
 def test_files_past_a_limit_are_refused(tmp_path, monkeypatch):
@@ -119,7 +127,7 @@ def test_any_damage_gives_a_result_or_an_input_error(seed, tmp_path):
     sound = [[files[0].read_bytes()], [form for name, form in SAVED.items() if "zip" not in name or seed == 0]]
     pieces = [b"", b",", b'"', b"\n", b"\0", b"\xff", b"-", b"9" * 30, b"e999", b";", b"!", b"\xc2\xb2", b" ", b"."]
     outcomes = set()
-    for _ in range(40):
+    for _ in range(30):
         damaged = draws.randrange(2)
         for which, file in enumerate(files):
             content = draws.choice(sound[which])

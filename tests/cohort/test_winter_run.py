@@ -23,14 +23,21 @@ def result(data):
     return run(MODEL)
 
 
+def changed_copy(folder, data, *changes):
+    shutil.copytree(MODEL, folder, dirs_exist_ok=True)
+    toml = (folder / "model.toml").read_text()
+    for old, new in [("../../../../shared/data/winter-run", data.as_posix()), *changes]:
+        toml = toml.replace(old, new)
+    (folder / "model.toml").write_text(toml)
+    return folder
+
+
 @pytest.fixture(scope="module")
 def as_published(data, tmp_path_factory):
     """The study leaves out the river catch of brood 2017."""
-    folder = shutil.copytree(MODEL, tmp_path_factory.mktemp("study") / "model")
+    folder = changed_copy(tmp_path_factory.mktemp("study"), data, (f"{data.as_posix()}/CWTRecoveries", "CWTRecoveries"))
     rows = pd.read_csv(data / "CWTRecoveries.csv", dtype=object)
     rows[(rows.fishery != "46") | (rows.brood_year != "2017")].to_csv(folder / "CWTRecoveries.csv", index=False)
-    toml = (folder / "model.toml").read_text().replace("../../../../shared/data/winter-run", data.as_posix())
-    (folder / "model.toml").write_text(toml.replace(f"{data.as_posix()}/CWTRecoveries", "CWTRecoveries"))
     return run(folder, replicates=40_000)
 
 
@@ -57,6 +64,17 @@ def test_the_published_table(which, last_brood, data, request):
     assert published.shape == (last_brood - 2000, 96)
     ours = in_the_studys_columns(request.getfixturevalue(which).tables).reindex_like(published).fillna(0)
     np.testing.assert_allclose(ours, published, rtol=1e-9, atol=0)
+
+
+def test_the_age_and_the_brood_that_the_study_only_lists(data, tmp_path):
+    changed_copy(tmp_path, data, ("youngest_age = 2", "youngest_age = 1"), ("first_brood = 2001", ""))
+    (tmp_path / "natural_mortality.csv").write_text("monthly_mortality\n0.05\n")
+    result = run(tmp_path, replicates=0)
+    published = pd.read_csv(data / "CWT Cohort Reconstruction.csv", index_col=0)[["Age1Sp", "Age1Hat"]]
+    ours = in_the_studys_columns(result.tables).reindex_like(published).fillna(0)
+    np.testing.assert_allclose(ours, published, rtol=1e-9, atol=0)
+    assert result.tables["broods"].released.sum() == 4_118_154
+    assert any(warning.startswith("29 of 826 ocean recoveries") for warning in result.warnings)
 
 
 def test_the_river_catch_of_2017_counts(result):

@@ -67,6 +67,11 @@ class Places(_Matcher):
         forms = {(bool(site), len(start), bool(agency)) for _, site, start, agency in self._rows}
         self._forms = sorted(forms, reverse=True)
 
+    def describe(self, site: str | None, location: str | None) -> str:
+        """Name a place in as much detail as the table goes into."""
+        start = (location or "?")[: max(2, *(length for _, length, _ in self._forms))].rstrip()
+        return f"site {site or 'blank'} at {start}" if self._forms[0][0] else start
+
     def find(self, fishery: str, site: str | None, location: str | None, agency: str | None, problems: Problems) -> int:
         """Return the row for a recovery, or -1."""
         known = _site(site) or None  # a recovery without a site matches no row that has one

@@ -22,7 +22,7 @@ from tyee.report.charts import Bars
 from tyee.result import Result
 
 _STAMP = "# Written by tyee export, which replaces these files if it is run again. Delete this line to keep them.\n"
-_NOTABLE = 10.0  # percent
+_NOTABLE = 5.0  # percent
 
 
 def export(model: Model, folder: str | os.PathLike[str], *, broods: int | Iterable[int] | None = None) -> Result:

@@ -11,6 +11,7 @@ from tyee.cohort.reconstruction import Reconstruction
 from tyee.cohort.tables import ESCAPEMENT, OCEAN, RIVER
 from tyee.errors import InputError
 from tyee.names import MONTHS
+from tyee.record import warn
 
 _SPAWNERS = "spawners"
 _SUBSTOCK = "all"
@@ -90,6 +91,11 @@ class MeanBrood:
 
     def _regulations(self) -> tuple[Columns, Columns]:
         """Open each month with catch. Its limit is the one under which most of its youngest fish were landed."""
+        if self._cells["release_mortality"][self._cells["type"] == OCEAN].isna().any():
+            warn(
+                "export: some ocean fisheries have no release mortality, so a size limit there will kill no released "
+                "fish. Add rows to the table release_mortality."
+            )
         seasons, induced = [], []
         groups: Any = self._cells[self._cells["type"] != ESCAPEMENT].groupby(["fishery", "step", "month"])
         for (fishery, _, month), cells in groups:

@@ -101,7 +101,7 @@ def _places(found: Columns, kept: Array, tables: Tables, tally: Tally) -> tuple[
         elif (row := areas.find(code, site, location, agency, problems)) >= 0:
             names[i] = tables.areas["area"][row]
         else:
-            unplaced[f"site {site or 'blank'} at {location or '?'}"] += sizes[i]
+            unplaced[areas.describe(site, location)] += sizes[i]
     problems.raise_if_any()
 
     rule_of, area_of = np.full(len(kept), -1), np.full(len(kept), "", dtype=object)

@@ -240,9 +240,13 @@ def _recoveries(raw: RawFile, releases: Releases, tally: Tally) -> Columns:
 def _repeats(found: Columns, file: Array) -> Flags:
     """Mark the rows that an earlier file has too. Within one file, distinct fish may share an id."""
     # One of two copies may have been through a spreadsheet, and lost the leading zeros of its ids.
-    ids = pd.factorize(np.array([(name or "").lstrip("0") for name in found["recovery_id"].tolist()], dtype=object))[0]
-    shared = np.flatnonzero(np.bincount(ids, minlength=1)[ids] > 1)
-    suspects = pd.DataFrame({"id": ids[shared], **{name: found[name][shared] for name in _SAME_FISH}})
+    ids = [(name or "").lstrip("0") for name in found["recovery_id"].tolist()]
+    # Comparing text is slow, so a hash first rules out the rows that no other row is like.
+    hashes = np.fromiter(map(hash, ids), np.int64, len(ids)) ^ (found["run_year"] << 32) ^ found["release"]
+    ordered = np.sort(hashes)
+    shared = np.flatnonzero(pd.Index(hashes).isin(ordered[1:][ordered[1:] == ordered[:-1]]))
+    suspects = pd.DataFrame({name: found[name][shared] for name in _SAME_FISH})
+    suspects["id"] = [ids[row] for row in shared.tolist()]
     first = (
         suspects.assign(file=file[shared]).groupby(list(suspects), dropna=False, sort=False)["file"].transform("min")
     )

@@ -25,10 +25,11 @@ from tyee.names import squeeze
 from tyee.record import warn
 
 PACKED = (".zip", ".gz")
-ROWS = limits.Limit("the rows of an RMIS file", 20_000_000, "rows", "Split the file, or select fewer rows.")
+ROWS = limits.Limit("the rows of an RMIS file", 10_000_000, "rows", "Split the file, or select fewer rows.")
 _COLUMNS = limits.Limit("the columns of an RMIS file", 1_000, "columns", "Check that this is the right file.")
 
-_BLOCK = 2**20  # characters read at a time; no row is longer
+_BLOCK = 2**20  # characters read at a time
+_LONG_ROW = 2000  # characters: several times any row of RMIS
 _HEADER_WITHIN = 50  # lines
 _DELIMITERS = ",;\t|"
 _MOST_DEFLATED = 1032  # the largest ratio that gzip can reach
@@ -127,7 +128,7 @@ def _read_file(path: Path, layout: Layout, among_others: bool) -> Iterator[RawFi
     with _unpacking(path), path.open("rb") as file:
         magic = file.read(4)
         file.seek(0)
-        if magic.startswith(b"PK"):
+        if magic in (b"PK\x03\x04", b"PK\x05\x06"):
             yield from _read_archive(path, file, layout)
         elif magic.startswith(b"\x1f\x8b"):
             _check_gzip(path)
@@ -217,7 +218,7 @@ class _Text:
         encoding = marked_encoding(file.peek(4096)) or "utf-8"
         self._file = io.TextIOWrapper(file, encoding, errors="surrogateescape")
         self._place = place
-        self._lines = 0
+        self.lines = 0
         self.ahead = ""  #: what the next read returns first
         self.last_line = ""  #: what follows the last line end
 
@@ -233,10 +234,11 @@ class _Text:
         if not block.isascii():
             block = _NOT_UTF8.sub(lambda byte: chr(ord(byte[0]) - 0xDC00), block).replace("\ufeff", "")
         self.last_line = block.rpartition("\n")[2] if "\n" in block else self.last_line + block
-        if "\0" in block or len(self.last_line) >= _BLOCK:
+        lines = block.count("\n")
+        if "\0" in block or len(block) > _LONG_ROW * (lines + _HEADER_WITHIN):
             raise InputError(f"{self._place}: not a text table, or a damaged one. Download it again as CSV.")
-        self._lines += block.count("\n")
-        ROWS.check(self._lines, self._place)
+        self.lines += lines
+        ROWS.check(self.lines, self._place)
         return block.rstrip("\x1a")
 
 
@@ -274,6 +276,8 @@ def _read_text(place: str, file: Any, layout: Layout, among_others: bool) -> Ite
         where = f"{place}, row {int(row[1]) + number + 1}" if row else place
         raise InputError(f"{where}: cannot be split into cells. Look for a stray quotation mark.") from None
     cells.index += number + 2
+    if (hidden := text.lines - number - 1 - len(cells)) > 0:
+        warn(f"{place}: {hidden:,} or more line ends lie inside quotes. If a quotation mark is stray, rows are lost.")
     _check_lengths(
         place, cells, _split(text.last_line.strip("\x1a "), delimiter), min(max(positions.values()) + 2, spill)
     )
