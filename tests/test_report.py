@@ -70,6 +70,17 @@ def test_the_page_prints(browser, optimum):
     assert 1 <= len(re.findall(rb"/Type /Page\b", pdf)) <= 4
 
 
+def test_a_wide_table_is_shrunk_to_fit_the_paper(browser, tmp_path):
+    Result("made-up", {"wide": {f"effort[fishery={i}]": [1.0, 2.0] for i in range(25)}}).report(tmp_path / "page.html")
+    browser.open(tmp_path / "page.html", 360)
+    assert browser.run("document.documentElement.scrollWidth") <= 360
+    browser.ask("Page.printToPDF")
+    browser.ask("Emulation.setEmulatedMedia", media="print")
+    width = browser.run("document.querySelector('table').getBoundingClientRect().width")
+    browser.ask("Emulation.setEmulatedMedia", media="")
+    assert 600 < width < 940  # Letter, sideways, within its margins
+
+
 def test_a_click_sorts_numbers_as_numbers_with_blanks_last(browser, tmp_path):
     table = {"name": ["b", "a 10", "c", "a 9"], "fish": [9.0, np.nan, 10_000.0, -3.0]}
     Result("made-up", {"catch": table}).report(tmp_path / "page.html")

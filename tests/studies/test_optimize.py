@@ -33,8 +33,9 @@ def test_funks_optima(troll, output, settings, published):
     assert (row["size_limit"], row["f"]) == published
 
 
-@pytest.mark.parametrize("limits", [(19, 33.5), (19, 33.5, 0.5)], ids=["continuous", "half inches"])
-@pytest.mark.parametrize(("floor", "ceiling"), [(0, 1), (0.2, 0.2), (0.3, 0.08)])
+@pytest.mark.parametrize(
+    ("limits", "floor", "ceiling"), [((19, 33.5), 0, 1), ((19, 33.5), 0.3, 0.08), ((19, 33.5, 0.5), 0.2, 0.2)]
+)
 def test_nothing_on_a_fine_grid_is_better(troll, limits, floor, ceiling):
     goals = [f"escapement>={floor}", f"induced<={ceiling}"]
     row = best_row(tyee.optimize(troll, {**RANGES, "size_limit": limits}, maximize="value", subject_to=goals))

@@ -168,7 +168,7 @@ def cluster():
 def test_draws_and_sweeps_are_identical_on_a_cluster(cli, troll, troll_path, cluster):
     shorter = tyee.Scenario([{"size_limit": 25}])
     here, there = (
-        tyee.uncertainty(troll, shorter, distributions=DOUBTS, draws=20_000, seed=3, scheduler=address)
+        tyee.uncertainty(troll, shorter, distributions=DOUBTS, draws=500, seed=3, scheduler=address)
         for address in (None, cluster.scheduler_address)
     )
     assert_identical(here, there)

@@ -22,3 +22,20 @@ function sortBy(heading) {
 for (const heading of document.querySelectorAll("table.sortable th")) {
   heading.addEventListener("click", () => sortBy(heading));
 }
+
+// A name such as effort[fishery=17,step=3] has no space at which to wrap, and would make its column very wide.
+for (const cell of document.querySelectorAll("th button, td:not([data-value])")) {
+  const parts = cell.textContent.split(/(?=\[)|(?<=[\],])/);
+  if (parts.length > 1) cell.replaceChildren(...parts.flatMap((part) => [part, document.createElement("wbr")]));
+}
+
+// Paper does not scroll: a wide table is turned sideways and shrunk to fit. Widths are those of A4 and Letter, in px.
+addEventListener("beforeprint", () => {
+  for (const table of document.querySelectorAll("table.sortable")) {
+    table.style.width = "min-content";
+    const width = table.offsetWidth;
+    table.style.width = "";
+    table.closest(".table").classList.toggle("wide", width > 1100);
+    table.style.setProperty("--fit", Math.min(0.8, (width > 1100 ? 910 : 660) / width));
+  }
+});

@@ -206,7 +206,10 @@ def _notes(model: Model, signs: dict[str, int], values: Floats) -> list[str]:
         f"{name} from {rounded(row[0])} to {rounded(row[-1])} {model._unit(name)}".strip()
         for name, row in zip(signs, values, strict=False)
     )
-    return [f"Taking {a} takes {b}.", f"At each of these {values.shape[1]} points, {wishes} cannot both be had."]
+    return [
+        f"Taking {a} takes {b}.",
+        f"The aims are {wishes}. At these {values.shape[1]} points neither can gain unless the other loses.",
+    ]
 
 
 def _charts(case: Case, space: Space, chosen: dict[str, Array], values: Floats, base: Floats) -> list[Chart]:

@@ -22,8 +22,9 @@ from tyee.study.progress import progress
 from tyee.study.space import Space, along
 from tyee.study.trials import TIE, Aim, Trials
 
-_MOST_PROFILES = 3
+_MOST_PROFILES = 5
 _PROFILE_POINTS = 201
+_LONGEST_IN_SENTENCE = 70  # characters; more settings than this are left to the table
 
 
 def optimize(
@@ -116,8 +117,8 @@ def _goals(case: Case, aim: Aim, answer: Answer, binds: Flags) -> Columns:
     rows = []
     for goal, bound in zip(aim.goals, binds.tolist(), strict=True):
         value = answer.values[case.outputs.index(goal.output)]
-        rows.append((goal.text, case.model._unit(goal.output), value, goal.slack(value), bound))
-    return from_rows(("goal", "unit", "result", "to_spare", "binds"), rows)
+        rows.append((goal.text, bound, value, goal.slack(value), case.model._unit(goal.output)))
+    return from_rows(("goal", "binds", "result", "to_spare", "unit"), rows)
 
 
 def _change(case: Case, values: Floats) -> Columns:
@@ -132,7 +133,8 @@ def _notes(trials: Trials, aim: Aim, answer: Answer, binds: Flags, idle: list[st
     chosen = {name: value.item() for name, value in trials.space.settings(answer.point).items()}
     shown = {name: value if isinstance(value, str) else rounded(value) for name, value in chosen.items()}
     amount = f"{rounded(answer.values[aim.column])} {trials.case.model._unit(aim.output)}".strip()
-    where = f", at {', '.join(f'{name} = {text}' for name, text in shown.items())}" if len(shown) <= 4 else ""
+    where = f", at {', '.join(f'{name} = {text}' for name, text in shown.items())}"
+    where = where if len(where) <= _LONGEST_IN_SENTENCE else ""
     within = " within the goals" if aim.goals else ""
     notes = [f"The {'highest' if aim.sign > 0 else 'lowest'} {aim.output}{within} is {amount}{where}."]
     if bound := [goal.text for goal, flag in zip(aim.goals, binds, strict=True) if flag]:
@@ -181,7 +183,7 @@ def _profiles(trials: Trials, aim: Aim, answer: Answer) -> list[Chart]:
 
 
 def _choices(trials: Trials, answer: Answer) -> list[Chart]:
-    """Describe the chosen values as bars, with a panel for each kind of setting."""
+    """Describe the chosen values as bars, with a panel for each setting that is varied in several places."""
     panels: dict[str, dict[str, float]] = {}
     for axis, value in zip(trials.space.axes, answer.point, strict=True):
         if not axis.words:
@@ -191,4 +193,5 @@ def _choices(trials: Trials, answer: Answer) -> list[Chart]:
     return [
         Bars(f"{name} at the optimum", labelled(name, unit(name)), list(bars), {name: list(bars.values())})
         for name, bars in panels.items()
+        if len(bars) > 1
     ]
