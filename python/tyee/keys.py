@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -156,20 +157,27 @@ def select(place: object, column: str, wanted: Iterable[object], *labels: Any) -
 
     With several arrays of labels, such as ids and names, the first in which a label occurs is used.
     """
-    arrays = [np.asarray(array) for array in labels]
-    known = [{label: _comparable(column, label) for label in dict.fromkeys(array.tolist())} for array in arrays]
-    chosen = np.zeros(len(arrays[0]), dtype=bool)
+    listed = [tuple(np.asarray(array).tolist()) for array in labels]
+    known = [_positions(column, items) for items in listed]
+    chosen = np.zeros(len(listed[0]), dtype=bool)
     for want in wanted:
         target = _comparable(column, want)
-        for array, forms in zip(arrays, known, strict=True):
-            hits = [label for label, form in forms.items() if form == target]
-            if hits:
-                chosen |= np.isin(array, np.array(hits, dtype=array.dtype))
-                break
-        else:
-            options = [label for forms in known for label in forms if label not in ("", None)]
+        positions = next((forms[target] for forms in known if target in forms), None)
+        if positions is None:
+            options = dict.fromkeys(label for items in listed for label in items if label not in ("", None))
             raise InputError(f"{place}: there is no {column} {quote(want)}. {suggest(want, options)}")
+        chosen[positions] = True
     return chosen
+
+
+@lru_cache(maxsize=32)
+def _positions(column: str, labels: tuple[Any, ...]) -> dict[str, Array]:
+    """Return where each label stands. A batch asks this again for each of its keys."""
+    forms = {label: _comparable(column, label) for label in set(labels)}
+    positions: dict[str, list[int]] = {}
+    for position, label in enumerate(labels):
+        positions.setdefault(forms[label], []).append(position)
+    return {form: np.array(found) for form, found in positions.items()}
 
 
 def _comparable(column: str, label: object) -> str:

@@ -30,6 +30,7 @@ class Breakdown:
     labels: tuple[str, ...]  #: columns to group by
     measures: tuple[str, ...]  #: columns to add up
     beside: Mapping[str, str] | None = None  #: for a label that is an id, the column that holds its name
+    apart: Mapping[str, str] | None = None  #: for a label that some rows lack (None), the measure that they hold
 
 
 class Result:
@@ -100,8 +101,11 @@ class Result:
             if fold(column) not in labels:
                 raise InputError(f"by: there is no column {quote(column)}. {suggest(column, labels)}")
             groups += [name for name in (fold(column), beside.get(fold(column))) if name and name not in groups]
-        table = pd.DataFrame(as_columns(self._breakdown.table()))
-        return table.groupby(groups, dropna=False, as_index=False)[list(self._breakdown.measures)].sum()
+        table, measures = pd.DataFrame(as_columns(self._breakdown.table())), list(self._breakdown.measures)
+        for label, measure in (self._breakdown.apart or {}).items():
+            if label in groups:
+                table, measures = table[table[label].notna()].infer_objects(), [m for m in measures if m != measure]
+        return table.groupby(groups, dropna=False, as_index=False)[measures].sum()
 
     def write(self, path: str | os.PathLike[str]) -> None:
         """Write every table as CSV into the folder `path` or, for a FRAM run, a SQLite file ``*.db``.

@@ -2,8 +2,10 @@
 
 import difflib
 import os
+import re
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any, Literal
@@ -20,6 +22,7 @@ from tyee.io.toml import Schema, keyword
 from tyee.io.write import plain
 from tyee.names import fold, quote, squeeze, suggest
 
+_PLAIN = re.compile(r"[-+0-9.eE\n]*")
 _MISSPELT = 0.85  # how like an optional column an unknown heading must be to count as a slip
 
 
@@ -135,6 +138,8 @@ def _interpret(
     positions = _find_columns(cells, columns, names, problems)
     found = [column for column in columns if column.name in positions]
     raw = {column.name: [row[positions[column.name]] for row in cells.rows] for column in found}
+    clean = _clean_numbers(found, raw) if cells.delimiter == "," and reading.decimal != "," else {}
+    raw |= {name: [] for name in clean}
     distinct = {name: list(dict.fromkeys(values)) for name, values in raw.items()}
     marks = _decimal_marks(found, distinct, cells.delimiter, reading.decimal)
     order = _date_order(found, distinct, reading.date_order)
@@ -144,6 +149,9 @@ def _interpret(
         if column.name not in positions:
             if column.optional:
                 table.columns[column.name] = np.full(len(table), column.blank, column.dtype)
+            continue
+        if column.name in clean:
+            table.columns[column.name] = clean[column.name]
             continue
         values, bad = {}, {}
         for cell in distinct[column.name]:
@@ -188,6 +196,26 @@ def _find_columns(
                 needed = ", ".join(names[c.name][0] for c in columns if not c.optional)
                 problems.add(cells.place, f"the column {heading} is missing. The header needs: {needed}.")
     return positions
+
+
+def _clean_numbers(columns: Sequence[Column], cells: Mapping[str, list[Cell]]) -> Columns:
+    """Read at once the columns of plain numbers, unless any number in the file has a comma."""
+    try:
+        texts = {c: "\n".join(cells[c.name]) for c in columns if c.holds in ("number", "integer")}  # type: ignore[arg-type]
+    except TypeError:  # a DataFrame's numbers are not text
+        return {}
+    if any("," in text for text in texts.values()):
+        return {}
+    clean = {}
+    for column, text in texts.items():
+        if text and _PLAIN.fullmatch(text):
+            with suppress(ValueError):  # the cell-by-cell reading then says what is wrong
+                values = np.array(cells[column.name], dtype=float)
+                for extreme in (values.min(), values.max()):
+                    column.read(float(extreme), ".", None)
+                if np.array_equal(typed := values.astype(column.dtype), values):
+                    clean[column.name] = typed
+    return clean
 
 
 def _texts(cells: Iterable[Cell]) -> list[str]:

@@ -34,8 +34,8 @@ def shown_cells(column: Array) -> list[str]:
     """Return the cells of a column as text. Numbers of like size share their decimals, so that they line up."""
     cells = [plain(cell) for cell in column.tolist()]
     sizes = [abs(cell) for cell in cells if isinstance(cell, float) and cell and math.isfinite(cell)]
-    if sizes and 1e-3 <= max(sizes) < min(1e15, min(sizes) * 1e4):
-        most = max(_DIGITS - 1 - math.floor(math.log10(max(sizes))), 0)
+    if sizes and max(1e-3, max(sizes) * 1e-7) <= min(sizes) and max(sizes) < 1e15:
+        most = max(_DIGITS - 1 - math.floor(math.log10(max(sizes))), 2 - math.floor(math.log10(min(sizes))), 0)
         places = next((n for n in range(most) if all(round(size, n) == round(size, most) for size in sizes)), most)
         return [f"{cell + 0:,.{places}f}" if isinstance(cell, float) else _text(cell) for cell in cells]
     return [rounded(cell) if isinstance(cell, float) else _text(cell) for cell in cells]

@@ -95,7 +95,7 @@ def _values(run: Result, by: Sequence[str]) -> tuple[list[str], dict[tuple[Any, 
     if not by:
         return [], {(name,): float(value) for name, value in run._totals.items()}
     table = as_columns(run.by(*by))
-    measures = run._breakdown.measures if run._breakdown else ()
+    measures = [name for name in run._breakdown.measures if name in table] if run._breakdown else []
     labels = [name for name in table if name not in measures]
     keys = zip(*([None if cell != cell else cell for cell in table[name].tolist()] for name in labels), strict=True)
     figures = np.column_stack([table[name] for name in measures]).astype(float).tolist()
