@@ -111,23 +111,24 @@ contains
                             term_ends, term_fates, term_weights, values, outputs, doubts, status)
     end subroutine draws
 
-    subroutine batch(np, npp, ng, ngp, ns, nt, nn, nr, nf, n, nv, fishing_first, factors, no, product_ends, &
+    subroutine batch(np, npp, ng, ngp, ns, nt, nb, nn, nr, nf, n, nv, fishing_first, factors, no, product_ends, &
                      product_parts, gauge_ends, gauge_parts, gauge_limits, recruit_products, recruits, tails, &
-                     tail_values, nodes, node_values, rows, terms, weights, values, outputs, status)
+                     tail_values, blends, blend_bases, nodes, node_values, rows, terms, weights, values, sums, status)
         use tyee_monthly_batch, only: evaluate_batch
         !f2py threadsafe
-        integer(c_int), intent(in) :: np, npp, ng, ngp, ns, nt, nn, nr, nf, n, nv, fishing_first, factors, no
-        !f2py intent(hide) np, npp, ng, ngp, ns, nt, nn, nr, nf, n, nv
+        integer(c_int), intent(in) :: np, npp, ng, ngp, ns, nt, nb, nn, nr, nf, n, nv, fishing_first, factors, no
+        !f2py intent(hide) np, npp, ng, ngp, ns, nt, nb, nn, nr, nf, n, nv
         integer(c_int), intent(in) :: product_ends(np), product_parts(2, npp), gauge_ends(ng), gauge_parts(2, ngp)
-        integer(c_int), intent(in) :: recruit_products(ns), tails(3, nt), nodes(4, nn), rows(3, nr), terms(nf)
-        real(c_double), intent(in) :: gauge_limits(ngp), recruits(ns), tail_values(3, nt), node_values(3, nn)
-        real(c_double), intent(in) :: weights(nf), values(n, nv)
-        real(c_double), intent(out) :: outputs(n, no)
+        integer(c_int), intent(in) :: recruit_products(ns), tails(2, nt), blends(3, nb), nodes(5, nn), rows(3, nr)
+        integer(c_int), intent(in) :: terms(nf)
+        real(c_double), intent(in) :: gauge_limits(ngp), recruits(ns), tail_values(2, nt), node_values(3, nn)
+        real(c_double), intent(in) :: blend_bases(nb), weights(nf), values(n, nv)
+        real(c_double), intent(out) :: sums(n, no)
         integer(c_int), intent(out) :: status
 
         call evaluate_batch(fishing_first == 1, factors, product_ends, product_parts, gauge_ends, gauge_parts, &
-                            gauge_limits, recruit_products, recruits, tails, tail_values, nodes, node_values, rows, &
-                            terms, weights, values, outputs, status)
+                            gauge_limits, recruit_products, recruits, tails, tail_values, blends, blend_bases, &
+                            nodes, node_values, rows, terms, weights, values, sums, status)
     end subroutine batch
 
 end module monthly

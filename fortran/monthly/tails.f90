@@ -1,5 +1,6 @@
 !> The shares of a normal distribution above and below a limit, for a block of scenarios at once.
 module tyee_monthly_tails
+    use, intrinsic :: iso_fortran_env, only: int64
     use tyee_kinds, only: wp
     implicit none
     private
@@ -18,32 +19,43 @@ module tyee_monthly_tails
                            0.0005449238930389475_wp, -5.9383796475806583e-05_wp, -4.984247392731675e-05_wp, &
                            1.6669700048431718e-05_wp, 4.125611630371841e-06_wp, -2.6975016282683493e-06_wp, &
                            -4.723094770360867e-07_wp, 3.2133201284894166e-07_wp, 8.701817305144003e-08_wp]
+    ! The same for 2**r on -1/2 <= r <= 1/2, with a relative error below 2e-14.
+    real(wp), parameter :: q(0:9) = [ &
+                           1.000000000000014_wp, 0.6931471805599526_wp, 0.24022650695631514_wp, &
+                           0.05550410866428854_wp, 0.009618129195951041_wp, 0.001333355825801874_wp, &
+                           0.00015403432339553542_wp, 1.5252640059770786e-05_wp, 1.3259945262689143e-06_wp, &
+                           1.0212097549811005e-07_wp]
+    ! Adding this rounds a number to a whole one, which then stands in the lowest bits, biased as an exponent is.
+    real(wp), parameter :: rounder = 1.5_wp*2.0_wp**52 + 1023.0_wp
 
 contains
 
-    !> What split_at_limit gives, in a loop that vectorises: erfc does not.
-    pure subroutine split_lanes(limit, mean, sd, legal, short)
+    !> What split_at_limit gives, in a loop that vectorises with any library: it calls neither erfc nor exp.
+    pure subroutine split_lanes(limit, mean, per_sd, legal, short)
         real(wp), intent(in) :: limit(lanes)  !! 0 is none
-        real(wp), intent(in) :: mean, sd
+        real(wp), intent(in) :: mean, per_sd  !! The mean length, and one over its SD
         real(wp), intent(out) :: legal(lanes), short(lanes)
-        real(wp) :: z(lanes), density(lanes), per_sd, u, t, s, even, odd, tail
+        real(wp) :: z, power, whole, r, density, u, t, s, even, odd, tail
         integer :: i
 
-        per_sd = 1.0_wp/sd
-        !$omp simd
+        !$omp simd private(z, power, whole, r, density, u, t, s, even, odd, tail)
         do i = 1, lanes
-            z(i) = min(abs(limit(i) - mean)*per_sd, farthest)
-            density(i) = exp(-0.5_wp*z(i)*z(i))
-        end do
-        !$omp simd private(u, t, s, even, odd, tail)
-        do i = 1, lanes
-            u = 1.0_wp/(z(i) + centre)
-            t = (z(i) - centre)*u
+            z = min(abs(limit(i) - mean)*per_sd, farthest)
+            power = z*z*(-0.5_wp/log(2.0_wp))
+            whole = power + rounder
+            r = power - (whole - rounder)
+            s = r*r
+            even = q(0) + s*(q(2) + s*(q(4) + s*(q(6) + s*q(8))))
+            odd = q(1) + s*(q(3) + s*(q(5) + s*(q(7) + s*q(9))))
+            density = (even + r*odd)*transfer(shiftl(transfer(whole, 0_int64), 52), 1.0_wp)
+
+            u = 1.0_wp/(z + centre)
+            t = (z - centre)*u
             s = t*t
             even = p(0) + s*(p(2) + s*(p(4) + s*(p(6) + s*(p(8) + s*(p(10) + s*(p(12) + s*(p(14) + s*p(16))))))))
             odd = p(1) + s*(p(3) + s*(p(5) + s*(p(7) + s*(p(9) + s*(p(11) + s*(p(13) + s*(p(15) + s*p(17))))))))
-            tail = (even + t*odd)*u*density(i)
-            tail = merge(tail, 0.0_wp, z(i) < farthest)
+            tail = (even + t*odd)*u*density
+            tail = merge(tail, 0.0_wp, z < farthest)
             tail = merge(tail, 0.0_wp, limit(i) > 0.0_wp)
             legal(i) = merge(tail, 1.0_wp - tail, limit(i) > mean)
             short(i) = merge(1.0_wp - tail, tail, limit(i) > mean)

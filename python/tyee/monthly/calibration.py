@@ -35,6 +35,12 @@ class Calibration(NamedTuple):
     last_step: Integers
     left_out: Floats
 
+    def recruits(self, coast: Coast, inputs: Floats) -> Floats:
+        """Return the recruits of each substock, times the recruitment that `inputs` has."""
+        youngest = np.searchsorted(coast.stocks.cohort_substock, np.arange(len(coast.stocks.shares)))
+        number: Floats = self.fish[youngest, :, 0].sum(axis=1)
+        return number * inputs[coast.offsets["recruitment"] :][: len(number)]
+
 
 def calibrate(coast: Coast, inputs: Floats) -> Calibration:
     """Calibrate a coast with these values of its inputs."""

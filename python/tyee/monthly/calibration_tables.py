@@ -22,7 +22,7 @@ def calibration_result(title: str, model: Model, coast: Coast, fit: Calibration)
     """Build the Result of a calibration."""
     stocks = coast.stocks
     cohorts = np.arange(len(stocks.cohort_year))
-    number = fit.fish[np.searchsorted(stocks.cohort_substock, np.arange(len(stocks.shares))), :, 0].sum(axis=1)
+    number = fit.recruits(coast, coast.inputs)
     recruits = {
         "stock": stocks.names[stocks.substock_stock],
         "substock": stocks.substock_names,

@@ -14,10 +14,11 @@ from tyee.io.folder import Folder
 from tyee.keys import Key
 from tyee.model import Assignments, Model
 from tyee.monthly import offers
-from tyee.monthly.batch import Batch, Draws
+from tyee.monthly.batch import Batch
 from tyee.monthly.calibration import Calibration, calibrate, doubts
 from tyee.monthly.calibration_tables import calibration_result
 from tyee.monthly.coast import Coast, build_coast
+from tyee.monthly.draws import Draws
 from tyee.monthly.inputs import read_inputs
 from tyee.monthly.regulations import Change, regulate
 from tyee.monthly.run_tables import run_result

@@ -24,12 +24,10 @@ def run_result(title: str, season: Season, fit: Calibration, inputs: Floats, run
     stocks, fisheries = coast.stocks, coast.fisheries
     amounts = {name: run.fates * fates.worth[name] for name in MEASURES}
     cohort_stock = stocks.year_stock[stocks.cohort_year]
-    youngest = np.searchsorted(stocks.cohort_substock, np.arange(len(stocks.shares)))
-    recruits = fit.fish[youngest, :, 0].sum(axis=1) * inputs[coast.offsets["recruitment"] :][: len(youngest)]
     count = len(stocks.names)
     summary = {
         "stock": stocks.names,
-        "recruits": add_up(stocks.substock_stock, recruits, count),
+        "recruits": add_up(stocks.substock_stock, fit.recruits(coast, inputs), count),
         **{name: add_up(cohort_stock[fates.cohort], amounts[name], count) for name in MEASURES},
         "natural_deaths": add_up(cohort_stock, run.natural.sum(axis=(1, 2)), count),
     }

@@ -13,12 +13,13 @@ from tyee.monthly.regulations import Regulations
 from tyee.monthly.sparse import add_up, group, join, records, spans
 from tyee.names import MONTHS, quote
 from tyee.native import core, raise_for_status
+from tyee.record import warn
 
 MEASURES = ("landed", "yield", "value", "induced", "escapement")
 
-#: A steep rise in the share below a limit is doubtful if it accounts for more than this share of the induced deaths.
-DOUBTFUL_SHARE = 0.05
-STEEP_RISE = (
+# A steep rise in the share below a limit is doubtful if it adds more than this share to the induced deaths.
+_DOUBTFUL_SHARE = 0.05
+_STEEP_RISE = (
     "the share of fish below the limit is more than ten times what it was in calibration, which multiplies the "
     "induced deaths given as a ratio. If those include drop-offs, or rest on very few short fish, the result is too "
     "high: in the table induced, give the kinds release and drop-off in place of ratio."
@@ -111,15 +112,25 @@ class Season:
 
     def doubts(self, run: Run) -> list[str]:
         """Return the warnings of a run."""
-        added, induced = run.doubtful.sum(), run.fates @ self.fates.worth["induced"]
-        if added <= DOUBTFUL_SHARE * (induced - added) or added == 0:
+        added, induced = float(run.doubtful.sum()), float((run.fates * self.fates.worth["induced"]).sum())
+        if not _adds_much(induced, added):
             return []
         slot = int(np.argmax(add_up(self.slot[self.link_cell], run.doubtful, 0)))
         fishery = quote(self.coast.fisheries.labels["fishery"][slot // 12])
         return [
             f"{added:.6g} of the run's {induced:.6g} induced deaths, most of them in {fishery} in "
-            f"{MONTHS[slot % 12].title()}, arise where {STEEP_RISE}"
+            f"{MONTHS[slot % 12].title()}, arise where {_STEEP_RISE}"
         ]
+
+
+def doubt_batch(induced: Floats, added: Floats) -> None:
+    """Warn if a steep rise adds much to the induced deaths of any evaluation."""
+    if _adds_much(induced, added):
+        warn(f"In some evaluations, over {_DOUBTFUL_SHARE:.0%} is added to the induced deaths where {_STEEP_RISE}")
+
+
+def _adds_much(induced: Floats | float, added: Floats | float) -> bool:
+    return bool(np.any(added > _DOUBTFUL_SHARE * np.maximum(induced - added, 0)))
 
 
 def _spawning_grounds(coast: Coast) -> Array:
