@@ -104,7 +104,7 @@ contains
         end do
     end subroutine multiply_out
 
-    !> The limit of each gauge. With none of its slots open, all fish are released.
+    !> The limit of each gauge, as split_lanes takes it. With none of its slots open, all fish are released.
     pure subroutine lowest_open_limits(ends, parts, fixed, setting, limit)
         integer, intent(in) :: ends(0:), parts(:, :)
         real(wp), intent(in) :: fixed(:)
@@ -121,6 +121,7 @@ contains
                 if (parts(2, i) >= 0) own = merge(huge(1.0_wp), own, setting(:, parts(2, i)) > 0.0_wp)
                 limit(:, g) = min(limit(:, g), own)
             end do
+            limit(:, g) = merge(limit(:, g), -huge(1.0_wp), limit(:, g) > 0.0_wp)
         end do
     end subroutine lowest_open_limits
 
@@ -133,8 +134,8 @@ contains
         integer, intent(in) :: gauges, factors, stores, sums
         real(wp), intent(in) :: limit(lanes, 0:gauges - 1)
         real(wp), intent(inout) :: factor(lanes, 0:factors - 1), store(lanes, 0:stores - 1), total(lanes, 0:sums - 1)
-        real(wp) :: fish(lanes), landing(lanes), killing(lanes), rate(lanes), exposed(lanes), spawners(lanes), share
-        integer :: node, tail, blend, row, term, i, lane
+        real(wp) :: fish(lanes), landing(lanes), killing(lanes), rate(lanes), exposed(lanes), spawners(lanes), base
+        integer :: node, tail, blend, row, term, i
 
         tail = 0
         blend = 0
@@ -146,12 +147,11 @@ contains
                                  factor(:, tails(tail_factor, i)), factor(:, tails(tail_factor, i) + 1))
             end do
             do i = blend + 1, nodes(blend_end, node)
-                !$omp simd private(share)
-                do lane = 1, lanes
-                    share = factor(lane, blends(blend_share, i))
-                    share = merge(share - blend_bases(i), 0.0_wp, share > doubtful_rise*blend_bases(i))
-                    factor(lane, blends(blend_factor, i)) = share*factor(lane, blends(blend_product, i))
-                end do
+                rate = factor(:, blends(blend_share, i))
+                base = blend_bases(i)
+                if (base > 0.0_wp) rate = merge(rate - base, 0.0_wp, rate > doubtful_rise*base)
+                rate = rate*factor(:, blends(blend_product, i))
+                factor(:, blends(blend_factor, i)) = rate
             end do
             tail = nodes(tail_end, node)
             blend = nodes(blend_end, node)

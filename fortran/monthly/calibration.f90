@@ -17,6 +17,8 @@ module tyee_monthly_calibration
         ! By maturity and year; by step, maturity and year:
         real(wp), allocatable :: survival(:, :), mean(:, :, :), sd(:, :, :)
         real(wp), allocatable :: stock_fish(:, :, :)  !! N_c of the whole stock
+        logical, allocatable :: resized(:, :)         !! Its lengths are not those of the last calibration
+        real(wp), allocatable :: growth(:, :)
         ! By cell. Deaths are rate*effort*N times the sum of legal (if it lands), short*if_short and drop_off.
         real(wp), allocatable :: legal(:), short(:), if_short(:)
         real(wp), allocatable :: removed(:)           !! Catch with its release and drop-off deaths, or spawners
@@ -54,10 +56,11 @@ contains
                       fit%legal(k), fit%short(k), fit%if_short(k), fit%removed(k), fit%taken(l), fit%rate(l), &
                       fit%allotted(12, 2, c), fit%overdrawn(12, 2, c), fit%deaths(12, 2, c), fit%spawners(12, 2, c), &
                       fit%fish(12, 2, c), fit%split(2, c), fit%cohort_survival(2, c), fit%carried(2, c), &
-                      fit%oldest(c), fit%last_step(c), &
+                      fit%resized(2, y), fit%growth(2, y), fit%oldest(c), fit%last_step(c), &
                       fit%left_out(p), fit%all_ages(p), fit%this_age(p), fit%with_induced(p), stat=failed)
         end associate
         status = merge(status_ok, status_no_memory, failed == 0)
+        if (failed == 0) fit%growth = 0.0_wp
     end subroutine make_room
 
     !> The whole calibration. The status is bad input if an SD of length is not positive, if there is catch where no
@@ -93,7 +96,11 @@ contains
         do y = 1, size(coast%years)
             do m = immature, mature
                 fit%survival(m, y) = (1.0_wp - inputs(coast%at%mortality + 2*(y - 1) + m))**(1.0_wp/12.0_wp)
-                fit%mean(:, m, y) = coast%years(y)%length(:, m)*inputs(coast%at%growth + 2*(y - 1) + m)
+                associate (growth => inputs(coast%at%growth + 2*(y - 1) + m))
+                    fit%resized(m, y) = abs(growth - fit%growth(m, y)) > 0.0_wp .or. growth <= 0.0_wp
+                    fit%growth(m, y) = growth
+                    fit%mean(:, m, y) = coast%years(y)%length(:, m)*growth
+                end associate
             end do
             fit%sd(:, :, y) = coast%years(y)%sd_at_zero + coast%years(y)%sd_slope*fit%mean(:, :, y)
         end do
@@ -113,8 +120,10 @@ contains
 
         do k = 1, size(coast%cells)
             associate (cell => coast%cells(k))
-                call split_at_limit(cell%limit, fit%mean(cell%step, cell%maturity, cell%year), &
-                                    fit%sd(cell%step, cell%maturity, cell%year), fit%legal(k), fit%short(k))
+                if (fit%resized(cell%maturity, cell%year)) then
+                    call split_at_limit(cell%limit, fit%mean(cell%step, cell%maturity, cell%year), &
+                                        fit%sd(cell%step, cell%maturity, cell%year), fit%legal(k), fit%short(k))
+                end if
                 if (fit%short(k) < least_share) fit%short(k) = 0.0_wp
                 fit%if_short(k) = merge(1.0_wp, cell%covered*inputs(coast%at%release + k), cell%kind == ratio_cell)
                 hooked = cell%number/max(fit%legal(k), least_share)

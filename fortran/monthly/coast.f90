@@ -30,7 +30,7 @@ module tyee_monthly_coast
         integer :: kind, year, maturity, step, pool
         integer :: first, last  !! Its links
         real(wp) :: number      !! Fish landed, or spawners
-        real(wp) :: limit       !! The size limit in calibration: 0 for none, infinite if all are released
+        real(wp) :: limit       !! The size limit in calibration: 0 for none, huge if all are released
         real(wp) :: covered     !! Share of the open days that have a release mortality
         real(wp) :: drop_off    !! Deaths for each fish hooked
     end type cell_t

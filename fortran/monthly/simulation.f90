@@ -82,7 +82,7 @@ contains
         real(wp), intent(in) :: inputs(:)
         integer, intent(in) :: cells(:, :)
         type(run_t), intent(inout) :: run
-        real(wp) :: effort, lands, kills, added
+        real(wp) :: limit, effort, lands, kills, added
         integer :: j, k, t, l, i, slot
 
         run%fishing = 0.0_wp
@@ -93,8 +93,12 @@ contains
             t = cells(step_row, j) + 1
             slot = cells(slot_row, j) + 1
             associate (cell => coast%cells(k), m => coast%cells(k)%maturity, y => coast%cells(k)%year)
-                call split_at_limit(run%limit(cells(gauge_row, j) + 1), fit%mean(t, m, y), fit%sd(t, m, y), &
-                                    run%legal(j), run%short(j))
+                limit = run%limit(cells(gauge_row, j) + 1)
+                run%legal(j) = fit%legal(k)
+                run%short(j) = fit%short(k)
+                if (t /= cell%step .or. limit < cell%limit .or. limit > cell%limit) then
+                    call split_at_limit(limit, fit%mean(t, m, y), fit%sd(t, m, y), run%legal(j), run%short(j))
+                end if
                 effort = inputs(coast%at%effort + slot)*(1.0_wp - inputs(coast%at%closed + slot))
                 lands = merge(effort*run%legal(j), 0.0_wp, cell%kind == catch_cell)
                 if (cell%kind == spawner_cell) lands = 1.0_wp

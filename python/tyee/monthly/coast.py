@@ -209,7 +209,7 @@ def _real_tables(
     stocks: Stocks, fisheries: Fisheries, catch: Catch, cells: Cells, first_month: int
 ) -> tuple[Floats, ...]:
     gauges = fisheries.gauges(days.by_month(fisheries.open_days) > 0, cells.slot, cells.species)
-    limit = np.full(len(gauges.own), np.inf)
+    limit = np.full(len(gauges.own), np.finfo(float).max)
     np.minimum.at(limit, np.repeat(np.arange(len(limit)), np.diff(gauges.ends)), fisheries.limit.ravel()[gauges.slots])
     lengths = np.roll(stocks.lengths, -first_month, axis=2).reshape(-1, 24)
     return (
