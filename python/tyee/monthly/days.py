@@ -25,11 +25,15 @@ def by_month(days: Flags) -> Array:
     return np.add.reduceat(days, STARTS, axis=-1, dtype=np.int32)
 
 
-def span(days: Flags) -> tuple[int, int]:
-    """Return the first and last date of a fishery's year. If it is open over the new year, that year begins after
-    its longest closure."""
+def span(days: Flags, last_day: int) -> tuple[int, int]:
+    """Return the first and last date of a fishery's year.
+
+    If it is open over the new year, its year begins after its longest closure or, if it never closes, after `last_day`.
+    """
     marked = np.flatnonzero(days)
-    if days[0] and days[-1] and not days.all():
+    if days.all():
+        return int(_DATES[np.searchsorted(_DATES, last_day, "right") % YEAR]), int(last_day)
+    if days[0] and days[-1]:
         gap = int(np.argmax(np.diff(marked)))
         return int(_DATES[marked[gap + 1]]), int(_DATES[marked[gap]])
     return int(_DATES[marked[0]]), int(_DATES[marked[-1]])

@@ -45,6 +45,7 @@ class Fisheries:
     counts_spawners: Flags
     open_days: Flags
     limit: Floats  # 0 is none
+    last_day: Array  # of its season that crosses the new year, or else 31 December
 
     def __len__(self) -> int:
         return len(self.area)
@@ -85,7 +86,12 @@ def build_fisheries(inputs: Inputs, problems: Problems) -> Fisheries:
         names[column] = np.array([name for _, name in first.values()], dtype=object)
         codes[column] = np.array(numbers[: len(table)])
     counts_spawners = np.array([fold(gear) == "escapement" for gear in table["gear"]])
-    open_days, limit = _calendar(inputs.seasons, table["fishery"], counts_spawners, problems)
+    seasons = inputs.seasons
+    fishery = seasons.lookup("fishery", table["fishery"], "fisheries", problems)
+    open_days, limit = _calendar(seasons, fishery, counts_spawners, problems)
+    crossing = (seasons["opens"] > seasons["closes"]) & (fishery >= 0)
+    last_day = np.full(len(table), 1231)
+    np.minimum.at(last_day, fishery[crossing], seasons["closes"][crossing])
     return Fisheries(
         labels={"fishery": table["fishery"]} | {column: names[column][codes[column]] for column in names},
         area_names=names["area"],
@@ -96,16 +102,16 @@ def build_fisheries(inputs: Inputs, problems: Problems) -> Fisheries:
         counts_spawners=counts_spawners,
         open_days=open_days,
         limit=limit,
+        last_day=last_day,
     )
 
 
-def _calendar(seasons: Table, names: Array, counts_spawners: Flags, problems: Problems) -> tuple[Flags, Floats]:
+def _calendar(seasons: Table, fishery: Array, counts_spawners: Flags, problems: Problems) -> tuple[Flags, Floats]:
     """Return the open days of each fishery, and the limit in force on most of them in each month."""
-    fishery = seasons.lookup("fishery", names, "fisheries", problems)
     spawners = (fishery >= 0) & counts_spawners[fishery]
     doubt = "an escapement counts fish of every size, so its limit is not used."
     doubt_rows(seasons, spawners & (seasons["size_limit"] > 0), "size_limit", doubt)
-    daily = np.full((len(names), days.YEAR), -1.0)
+    daily = np.full((len(counts_spawners), days.YEAR), -1.0)
     marked = days.between(seasons["opens"], seasons["closes"])
     clashes = np.zeros(len(seasons), bool)
     for row in np.flatnonzero((fishery >= 0) & ~spawners):

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Annotated
 
 import numpy as np
-from pydantic import BeforeValidator, StrictBool
+from pydantic import BeforeValidator
 
 from tyee.arrays import Array, Flags, Floats
 from tyee.errors import InputError, Problems
@@ -19,7 +19,7 @@ from tyee.monthly.fisheries import FISHERY_COLUMNS
 from tyee.names import MONTHS, quote
 from tyee.record import warn
 
-MOST_EFFORT = 1e100  # as in fortran/monthly/month.f90
+MOST_EFFORT = 1e30  # as in fortran/monthly/month.f90
 
 
 def _date(value: object) -> int:
@@ -39,7 +39,7 @@ class Change(Schema):
     months: Annotated[tuple[Month, ...], ONE_OR_MORE] | None = None
     size_limit: NonNegative | None = None
     effort: NonNegative | None = None
-    closed: StrictBool | None = None
+    closed: bool | None = None
     like_month: Month | None = None
     opens: Annotated[int, BeforeValidator(_date)] | None = None
     closes: Annotated[int, BeforeValidator(_date)] | None = None
@@ -208,7 +208,7 @@ class _Amendment:
         """Return the days from opens to closes. One date alone moves that end of the fishery's year, and no more."""
         change = self.change
         old: Flags = self.rules.open_days[fishery]
-        first, last = days.span(old) if old.any() else (0, 0)
+        first, last = days.span(old, self.coast.fisheries.last_day[fishery]) if old.any() else (0, 0)
         inside = days.between(first, last)
         new = days.between(change.opens or first, change.closes or last)
         if change.opens is None or change.closes is None:

@@ -12,6 +12,7 @@ from tyee.monthly.offers import LABELS, fate_places
 from tyee.monthly.simulation import MEASURES, Run, Season
 from tyee.monthly.sparse import add_up, group
 from tyee.report.charts import Bars, Chart
+from tyee.report.text import rounded
 from tyee.result import Breakdown, Result
 
 _FISHING = ("landed", "induced", "yield", "value")
@@ -45,10 +46,13 @@ def run_result(title: str, season: Season, fit: Calibration, inputs: Floats, run
         "catch": {name: detail[name][~spawning] for name in (*fine, *_FISHING)},
         "escapement": {name: detail[name][spawning] for name in (*fine, "escapement") if name != "maturity"},
     }
+    totals = {name: float(amounts[name].sum()) for name in MEASURES}
+    landed, induced, spawners = (rounded(totals[name]) for name in ("landed", "induced", "escapement"))
     return Result(
         title,
         tables,
-        totals={name: float(amounts[name].sum()) for name in MEASURES},
+        totals=totals,
+        notes=[f"In all, {landed} fish are landed, {induced} are killed and not landed, and {spawners} spawn."],
         breakdown=Breakdown(partial(dict, detail), LABELS, MEASURES),
         units={"recruits": "fish", "natural_deaths": "fish"},
         shown=("summary", "by_fishery"),
