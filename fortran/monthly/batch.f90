@@ -79,7 +79,8 @@ contains
                 end do
                 total = 0.0_wp
                 call march(fishing_first, tails, tail_values, blends, blend_bases, nodes, node_values, rows, terms, &
-                           weights, size(limit, 2), factors, size(store, 2), size(total, 2), limit, factor, store, total)
+                           weights, size(limit, 2), factors, size(store, 2), size(total, 2), limit, factor, store, &
+                           total)
                 sums(start + 1:start + n, :) = total(:n, :)
             end do
         end associate

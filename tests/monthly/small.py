@@ -7,7 +7,8 @@ import tyee
 LIFE = "stock,age,maturity,annual_mortality,jan,feb,mar,apr,may,jun,jul,aug,sep,oct,nov,dec\n"
 LENGTHS = ",24" * 12  # with an SD of 2, so half the fish are legal
 TABLES = {
-    "fisheries": "fishery,area,species,participant,gear\ntroll,sea,chinook,all,troll\nspawners,river,chinook,,escapement\n",
+    "fisheries": "fishery,area,species,participant,gear\n"
+    "troll,sea,chinook,all,troll\nspawners,river,chinook,,escapement\n",
     "seasons": "fishery,opens,closes,size_limit\ntroll,06-01,07-31,24\n",
     "stocks": "stock,species,short_length,short_sd,long_length,long_sd\nfall,chinook,10,2,40,2\n",
     "life": f"{LIFE}fall,3,mature,0{LENGTHS}\n",
