@@ -1,4 +1,4 @@
-"""Whole commands, from start to exit, beside ``python -c "import numpy"``. Each time is the best of 15, by the clock."""
+"""Whole commands, from start to exit, beside ``python -c "import numpy"``. Best of 15, by the clock."""
 
 import subprocess
 import sys

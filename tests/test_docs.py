@@ -4,9 +4,11 @@ The blocks of a page run in order, in one empty folder. A block marked ``sh`` or
 marked ``no-run``; one marked ``file=NAME`` is saved under that name. Other blocks are only shown.
 """
 
+import os
 import re
 import shlex
 import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -29,6 +31,7 @@ def run_command(cli, line):
 @pytest.mark.parametrize("page", [p for p in PAGES if "```" in p.read_text()], ids=lambda page: page.stem)
 def test_page_runs(page, cli, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
     names = {}
     for heading, text in BLOCK.findall(page.read_text()):
         language, *marks = heading.split() or ["text"]

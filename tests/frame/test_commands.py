@@ -24,7 +24,8 @@ def contents(folder):
 
 def capped(limit, amount, *arguments):
     """Run the command line in a process with a resource limit."""
-    program = f"import resource, tyee.cli, tyee.native; resource.setrlimit(resource.{limit}, ({amount}, {amount})); tyee.cli.main()"
+    cap = f"resource.setrlimit(resource.{limit}, ({amount}, {amount}))"
+    program = f"import resource, tyee.cli, tyee.native; {cap}; tyee.cli.main()"
     environment = {**os.environ, "OPENBLAS_NUM_THREADS": "1"}
     return subprocess.run(
         [sys.executable, "-c", program, *arguments], capture_output=True, text=True, env=environment, timeout=60

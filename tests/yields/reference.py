@@ -94,7 +94,9 @@ def _group(model, group, fishing):
         grades = [grade for grade in price["grades"] if weigh(middle) * to_price >= grade["min_weight"]]
         month = (middle - price["new_year_age"]) % year * 12 / year
 
-        def rates(t, y, f=f, kept=legal * fishing.get("retention", 1), grades=grades, month=month, middle=middle):
+        kept = legal * fishing.get("retention", 1)
+
+        def rates(t, y, f=f, kept=kept, grades=grades, month=month, middle=middle):
             if "selectivity_l50" in fishing:
                 f *= logistic(length(t), fishing["selectivity_l50"], fishing["selectivity_l95"])
             m = mortality["rate"] if "rate" in mortality else mortality["inverse_weight"] / weigh(t)
