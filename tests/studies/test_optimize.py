@@ -124,12 +124,18 @@ def test_switches_with_efforts_match_a_gradient_search_of_every_pattern():
         (lambda x: ((x - 1.3) ** 2 + 10 - 10 * np.cos(2 * np.pi * (x - 1.3))).sum(axis=0), 0),
         (lambda x: np.minimum(np.abs(x - 2.5).max(axis=0), 0.8), 0),
         (lambda x: np.where(x > 2, 0, -x).sum(axis=0), -6),
+        (lambda x: np.minimum(np.abs(x + 4.9997) * 2000, 1).sum(axis=0), 0),
     ],
-    ids=["many valleys", "a pit in a plain", "a cliff"],
+    ids=["many valleys", "a pit in a plain", "a cliff", "a range far too wide"],
 )
 def test_awkward_surfaces(formula, lowest):
     result = tyee.optimize(Formula(3, {"y": formula}), {f"x{i}": (-5, 5) for i in range(3)}, minimize="y")
     assert best_row(result)["y"] == pytest.approx(lowest, abs=1e-4)
+
+
+def test_a_strict_goal_excludes_its_bound():
+    model = Formula(1, {"y": lambda x: 1e6 * x[0]})
+    assert best_row(tyee.optimize(model, {"x0": (0, 3, 1)}, minimize="y", subject_to="y>0"))["x0"] == 1
 
 
 def test_a_setting_without_effect_is_named():

@@ -33,6 +33,7 @@ def family(name, **numbers):
         (family("beta", mean=3, sd=0.5, low=2, high=6), 3, 0.5),
         (family("choice", values=[0, 7, 4], weights=[3, 0, 1]), 1, 3**0.5),
         (stats.expon(scale=2), 2, 2),
+        (stats.Normal(mu=2, sigma=3), 2, 3),
     ],
 )
 def test_draws_have_the_declared_mean_and_sd(declared, mean, sd):

@@ -85,8 +85,8 @@ def read_distributions(
 
 
 def _quantile(place: str, setting: Setting, given: Any) -> Callable[[Floats], Array]:
-    if hasattr(given, "ppf"):  # one of SciPy's, which is taken as it is
-        return lambda shares: setting.checked(given.ppf(shares), place)
+    if inverse := getattr(given, "ppf", None) or getattr(given, "icdf", None):  # SciPy's, of the old or new style
+        return lambda shares: setting.checked(inverse(shares), place)
     declared = given if isinstance(given, _Declared) else validate(_Declared, given, place)
     family = declared.distribution
     needed, optional = _FAMILIES[family]

@@ -68,4 +68,6 @@ def _read_goal(model: Model, text: object) -> Goal:
     if not math.isfinite(bound):
         raise InputError(f"goal {match[0]}: {quote(number)} is not a number. Write one such as 5000 or 0.25.")
     sign = 1 if relation[0] in ">≥" else -1
-    return Goal(match[0], output, sign, math.nextafter(bound, sign * math.inf) if relation in "<>" else bound)
+    if relation in "<>":  # the next number, but not one so near 0 that scaling would lose it
+        bound += sign * max(math.ulp(bound), 1e-100)
+    return Goal(match[0], output, sign, bound)

@@ -151,7 +151,7 @@ def _notes(trials: Trials, aim: Aim, answer: Answer, binds: Flags, idle: list[st
 def method_note(trials: Trials) -> str:
     """Say how sure the search is."""
     if trials.complete:
-        return f"All {trials.surveyed:,} combinations were tried."
+        return f"Every combination was tried, {trials.surveyed:,} in all."
     return f"The search made {trials.count:,} evaluations. It cannot prove that there is nothing better."
 
 

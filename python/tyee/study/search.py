@@ -19,10 +19,13 @@ from tyee.study.trials import Aim, Trials
 
 _FRESH_STARTS = 4
 _FAR_STARTS = 4
+_FEWEST, _MOST = 60, 160  # members of a population
+_MOST_ZOOMED = 10  # continuous settings; among more, evolution is too slow to add to a climb
 _ROUNDS = 30
 _GAIN = 1e-8  # of an output's spread; a round that gains less is the last
 _OVERHANG = 0.1  # the population may stray this far past a range, and counts as on its edge: optima often are
 _SCAN = np.array([1e-4, 1e-3, 1e-2, 0.04])  # of a range, on both sides of the best point
+_NEAR_LOW = np.geomspace(1e-7, 1e-2, 6)  # of a range: a generous one, such as a quota to 1e9, is flat beyond these
 _COMBINED_TRIED = 256
 
 
@@ -50,6 +53,9 @@ def search(trials: Trials, aim: Aim, *, thorough: bool = True, explore: bool = T
         other.explore(fresh=True)
         other.polish()
         best = other if aim.best(np.vstack([best.values, other.values])) else best
+    if thorough and 0 < len(trials.space.smooth) <= _MOST_ZOOMED and not best.done:
+        best.zoom()
+        best.polish()
     return best.point, best.values
 
 
@@ -79,7 +85,7 @@ class _Search:
         """
         points, values = (array[: self.trials.surveyed] for array in self.trials.kept())
         ranked = self.space.to_unit(points[self.aim.order(values)])
-        size = int(np.clip(12 * len(self.space.axes), 60, 160))
+        size = int(np.clip(12 * len(self.space.axes), _FEWEST, _MOST))
         budget = self.trials.budget if self.thorough else self.trials.budget // 16
         leaders = 0 if fresh else size // 2
         others = self.trials.rng.permutation(ranked[leaders:])[: size - leaders - 1]
@@ -90,6 +96,13 @@ class _Search:
         if self.thorough and not fresh:
             for unit in _spread_out(self.space.to_unit(self.point), ranked[: len(ranked) // 16], _FAR_STARTS):
                 self.climb(self.space.from_unit(unit))
+
+    def zoom(self) -> None:
+        """Evolve a population around the best point, at all distances. It can follow a sharp ridge; a climb cannot."""
+        population = np.tile(self.space.to_unit(self.point), (_FEWEST, 1))
+        distances = np.append(0, np.geomspace(1e-6, 1e-2, _FEWEST - 1))[:, None]
+        population[:, self.space.smooth] += distances * self.trials.rng.normal(size=(_FEWEST, len(self.space.smooth)))
+        self.evolve(population, self.trials.budget // _FEWEST)
 
     def evolve(self, population: Floats, generations: int) -> None:
         evolve: Any = optimize.differential_evolution  # its type stubs do not know of vectorized=True
@@ -148,7 +161,7 @@ class _Search:
     def scan(self) -> None:
         """Try each setting alone across its whole range, which crosses the flat stretches that stop a climb."""
         unit = self.space.to_unit(self.point)
-        across = np.linspace(0, 1, 17 if self.thorough else 5)
+        across = np.append(np.linspace(0, 1, 17), _NEAR_LOW) if self.thorough else np.linspace(0, 1, 5)
         lines = [along(unit, i, np.concatenate([across, unit[i] - _SCAN, unit[i] + _SCAN])) for i in range(len(unit))]
         points = np.where(np.vstack(lines) == unit, self.point, self.space.from_unit(np.vstack(lines)))
         self.evaluate(np.unique(points, axis=0))
