@@ -26,7 +26,6 @@ _HERE = Path(__file__).parent
 _MOST_ROWS = 1000
 _MOST_IN_ANSWER = 30  # rows; more would push the plots out of sight
 _LARGEST_SVG = 1_500_000  # characters; a more detailed plot goes in as a PNG
-_NAMING_COLUMNS = ("output", "setting")  # their cells name a quantity, whose unit is that of the row
 
 
 @dataclass(frozen=True)
@@ -83,9 +82,8 @@ def _table(result: "Result", name: str, columns: Columns) -> _Table:
         rows = [((key, None), *_cells(column), (result._unit(key), None)) for key, column in columns.items()]
         return _Table(name, [("quantity", False), ("value", True), ("unit", False)], list(rows), length)
     shown = {key: column[:_MOST_ROWS] for key, column in columns.items()}
-    for key in _NAMING_COLUMNS:
-        if key in shown and "unit" not in shown:
-            shown |= as_columns({key: [labelled(str(cell), result._unit(str(cell))) for cell in shown[key]]})
+    if "output" in shown:  # its rows differ in their units
+        shown |= as_columns({"output": [labelled(output, result._unit(output)) for output in shown["output"]]})
     cells = [_cells(column) for column in shown.values()]
     headings = [
         (labelled(key, result._unit(key)), any(number is not None for _, number in column))

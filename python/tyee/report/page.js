@@ -24,7 +24,7 @@ for (const heading of document.querySelectorAll("table.sortable th")) {
 }
 
 // A name such as effort[fishery=17,step=3] has no space at which to wrap, and would make its column very wide.
-for (const cell of document.querySelectorAll("th button, td:not([data-value])")) {
+for (const cell of document.querySelectorAll("th button, td.long")) {
   const parts = cell.textContent.split(/(?=\[)|(?<=[\],])/);
   if (parts.length > 1) cell.replaceChildren(...parts.flatMap((part) => [part, document.createElement("wbr")]));
 }
