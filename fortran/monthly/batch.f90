@@ -135,7 +135,7 @@ contains
         integer, intent(in) :: gauges, factors, stores, sums
         real(wp), intent(in) :: limit(lanes, 0:gauges - 1)
         real(wp), intent(inout) :: factor(lanes, 0:factors - 1), store(lanes, 0:stores - 1), total(lanes, 0:sums - 1)
-        real(wp) :: fish(lanes), landing(lanes), killing(lanes), rate(lanes), exposed(lanes), spawners(lanes), base
+        real(wp) :: fish(lanes), landing(lanes), killing(lanes), rate(lanes), exposed(lanes), spawners(lanes)
         integer :: node, tail, blend, row, term, i
 
         tail = 0
@@ -148,11 +148,8 @@ contains
                                  factor(:, tails(tail_factor, i)), factor(:, tails(tail_factor, i) + 1))
             end do
             do i = blend + 1, nodes(blend_end, node)
-                rate = factor(:, blends(blend_share, i))
-                base = blend_bases(i)
-                if (base > 0.0_wp) rate = merge(rate - base, 0.0_wp, rate > doubtful_rise*base)
-                rate = rate*factor(:, blends(blend_product, i))
-                factor(:, blends(blend_factor, i)) = rate
+                call mix(factor(:, blends(blend_product, i)), factor(:, blends(blend_share, i)), blend_bases(i), &
+                         factor(:, blends(blend_factor, i)))
             end do
             tail = nodes(tail_end, node)
             blend = nodes(blend_end, node)
@@ -178,7 +175,26 @@ contains
         end do
     end subroutine march
 
-    !> Add up the next row. Unrolled in full, the loop over the lanes keeps the sum in registers.
+    !> One blend.
+    pure subroutine mix(multiplier, share, base, blend)
+        real(wp), intent(in) :: multiplier(lanes), share(lanes), base
+        real(wp), intent(out) :: blend(lanes)
+        integer :: lane
+
+        if (base > 0.0_wp) then
+            !$omp simd
+            do lane = 1, lanes
+                blend(lane) = multiplier(lane)*merge(share(lane) - base, 0.0_wp, share(lane) > doubtful_rise*base)
+            end do
+        else
+            !$omp simd
+            do lane = 1, lanes
+                blend(lane) = multiplier(lane)*share(lane)
+            end do
+        end if
+    end subroutine mix
+
+    !> Add up the next row, which is never empty. Unrolled in full, the loop over the lanes keeps the sum in registers.
     pure subroutine add_terms(term, last, terms, weights, factors, factor, rate)
         integer, intent(inout) :: term  !! The end of the row before, and then of this one
         integer, intent(in) :: last, factors
@@ -186,19 +202,21 @@ contains
         real(wp), contiguous, intent(in) :: weights(:)
         real(wp), intent(in) :: factor(lanes, 0:factors - 1)
         real(wp), intent(out) :: rate(lanes)
-        real(wp) :: partial(lanes), weight
+        real(wp) :: weight
         integer :: i, lane, f
 
-        partial = 0.0_wp
-        do i = term + 1, last
+        !GCC$ unroll 64
+        do lane = 1, lanes
+            rate(lane) = weights(term + 1)*factor(lane, terms(term + 1))
+        end do
+        do i = term + 2, last
             weight = weights(i)
             f = terms(i)
             !GCC$ unroll 64
             do lane = 1, lanes
-                partial(lane) = partial(lane) + weight*factor(lane, f)
+                rate(lane) = rate(lane) + weight*factor(lane, f)
             end do
         end do
-        rate = partial
         term = last
     end subroutine add_terms
 
