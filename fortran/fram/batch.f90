@@ -1,6 +1,6 @@
 !> Running FRAM for a batch, block by block, and adding up what was asked for.
 module tyee_fram_batch
-    use, intrinsic :: iso_c_binding, only: c_int
+    use, intrinsic :: iso_c_binding, only: c_int, c_intptr_t, c_loc
     use tyee_kinds, only: wp
     use tyee_status, only: status_no_memory, status_ok
     use tyee_fram_deaths, only: cell_deaths
@@ -30,11 +30,12 @@ contains
         integer(c_int), intent(out) :: faults(:)     !! By evaluation; 0 for none
         real(wp), intent(out) :: lowest(:)           !! By cohort: its lowest escapement in any step and evaluation
         integer(c_int), intent(out) :: status
+        real(wp), allocatable, target :: store(:)
         type(fram_state) :: state
         real(wp) :: total(lanes), low(lanes)
         integer :: first, used, i, j, c
 
-        call prepare(model, biology, state, status)
+        call prepare(model, biology, store, state, status)
         if (status /= status_ok) return
         lowest = 0.0_wp
         do first = 1, size(faults), lanes
@@ -72,11 +73,12 @@ contains
         real(wp), intent(out) :: efforts(:, :)     !! (opening, part)
         integer(c_int), intent(out) :: fault(3)    !! Its kind, cohort and stage
         integer(c_int), intent(out) :: status
+        real(wp), allocatable, target :: store(:)
         type(fram_state) :: state
         real(wp) :: row(lanes, 10)
         integer :: cell
 
-        call prepare(model, biology, state, status)
+        call prepare(model, biology, store, state, status)
         if (status /= status_ok) return
         call run_block(model, state)
         fault = [state%fault(1), state%fault_at]
@@ -96,25 +98,42 @@ contains
     end subroutine run_in_detail
 
     !> Allocate a block, and give every lane the inputs as they stand.
-    pure subroutine prepare(model, biology, state, status)
+    pure subroutine prepare(model, biology, store, state, status)
         type(fram_model), intent(in) :: model
         real(wp), intent(in) :: biology(:, :)
+        real(wp), allocatable, target, intent(out) :: store(:)
         type(fram_state), intent(out) :: state
         integer(c_int), intent(out) :: status
-        integer :: openings, cohorts, stages, failed, i, j
+        integer, parameter :: line = 8  ! numbers in a cache line; a vector that straddles two costs double
+        integer :: openings, cohorts, stages, sizes(8), first(8), failed, i, j
 
         openings = size(model%rules, 2)
         cohorts = model%cohorts
         stages = 2*model%steps
-        ! allow(multiple-allocations-with-stat)
-        allocate (state%rules(lanes, lane_rules, openings), state%biology(lanes, size(biology, 1), cohorts), &
-                  state%adjusted(lanes, model%ages, openings), state%present(lanes, cohorts, stages), &
-                  state%killed(lanes, cohorts, stages), &
-                  state%correction(lanes, cohorts, merge(0, stages, model%chinook)), &
-                  state%alive(lanes, cohorts), state%scratch(lanes, cohorts, 2), state%start(cohorts, model%steps), &
-                  state%fishing(openings), stat=failed)
-        status = merge(status_ok, status_no_memory, failed == 0)
+        sizes = lanes*[lane_rules*openings, size(biology), model%ages*openings, cohorts*stages, cohorts*stages, &
+                       merge(0, cohorts*stages, model%chinook), merge(0, 2*cohorts, model%chinook), cohorts]
+        status = status_no_memory
+        allocate (store(sum(sizes) + line), stat=failed)
         if (failed /= 0) return
+        allocate (state%fishing(openings), stat=failed)
+        if (failed /= 0) return
+        allocate (state%start(cohorts, model%steps), stat=failed)
+        if (failed /= 0) return
+        status = status_ok
+        first(1) = 1 + int(modulo(-transfer(c_loc(store), 0_c_intptr_t)/8, int(line, c_intptr_t)))
+        do i = 2, size(first)
+            first(i) = first(i - 1) + sizes(i - 1)
+        end do
+        state%rules(1:lanes, 1:lane_rules, 1:openings) => store(first(1):)
+        state%biology(1:lanes, 1:size(biology, 1), 1:cohorts) => store(first(2):)
+        state%adjusted(1:lanes, 1:model%ages, 1:openings) => store(first(3):)
+        state%present(1:lanes, 1:cohorts, 1:stages) => store(first(4):)
+        state%killed(1:lanes, 1:cohorts, 1:stages) => store(first(5):)
+        if (.not. model%chinook) then
+            state%correction(1:lanes, 1:cohorts, 1:stages) => store(first(6):)
+            state%scratch(1:lanes, 1:cohorts, 1:2) => store(first(7):)
+        end if
+        state%alive(1:lanes, 1:cohorts) => store(first(8):)
         state%fishing = fram_fishing(0.0_wp, 1.0_wp, 0.0_wp, 0.0_wp, 0.0_wp, 0.0_wp, 0.0_wp, 0.0_wp, 0.0_wp)
         do j = 1, openings
             do i = 1, lane_rules

@@ -37,10 +37,10 @@ contains
         in_pools = model%kinds(method, o) == pooled .or. (tuning .and. model%kinds(method, o) == pooled_at_base)
         fishing%exposed = 1.0_wp
         if (in_pools) then
-            call meet_pools(model, state, o, stage, met)
+            call meet_pools(model, o, state%adjusted(:, :, o), state%present(:, :, stage), met)
         else
             fishing%exposed = exposure(model, o, state%rules(:, :, o), tuning)
-            call meet_cells(model, state, o, stage, tuning, fishing%exposed, met)
+            call meet_cells(model, state, o, stage, tuning, fishing%exposed, state%present(:, :, stage), met)
         end if
         kept = kept_shares(model, o)
         landed(:, 1) = met%legal(:, 1) + met%legal(:, 2) - met%spared
@@ -48,11 +48,10 @@ contains
         call wanted_catch(model, state, o, tuning, landed, wanted, counted)
         call first_effort(model, o, state%rules(:, :, o), wanted, counted, fishing%effort)
         fishing%landed = fishing%effort(:, 1)*landed(:, 1) + fishing%effort(:, 2)*landed(:, 2)
-        fishing%shaken = merge(state%rules(:lanes, shaker_rate, o), 0.0_wp, fishing%landed > 0.0_wp)
         call non_retention(model, o, state%rules(:, :, o), met, fishing)
         call death_rates(model, o, state%rules(:, :, o), kept, met, fishing, deaths)
         if (in_pools) then
-            call kill_pools(model, state, o, stage, deaths)
+            call kill_pools(model, o, state%adjusted(:, :, o), deaths, state%killed(:, :, stage))
         else
             call kill_cells(model, state, o, stage, tuning, deaths)
         end if
@@ -77,10 +76,10 @@ contains
         end if
     end function exposure
 
-    pure subroutine meet_pools(model, state, o, stage, met)
+    pure subroutine meet_pools(model, o, adjusted, present, met)
         type(fram_model), intent(in) :: model
-        type(fram_state), intent(in) :: state
-        integer, intent(in) :: o, stage
+        integer, intent(in) :: o
+        real(wp), intent(in) :: adjusted(lanes, 4), present(lanes, model%cohorts)
         type(by_class), intent(out) :: met
         real(wp) :: total(lanes)
         integer :: pool
@@ -88,11 +87,11 @@ contains
         met%legal = 0.0_wp
         met%sublegal = 0.0_wp
         do pool = 1, pools
-            call gather(model, pools*(o - 1) + pool, state%present(:, :, stage), total)
+            call gather(model, pools*(o - 1) + pool, present, total)
             if (pool <= 2) then
                 met%legal(:, pool) = total
             else
-                met%sublegal = met%sublegal + total*state%adjusted(:lanes, pool - 2, o)
+                met%sublegal = met%sublegal + total*adjusted(:, pool - 2)
             end if
         end do
         met%spared = 0.0_wp
@@ -100,11 +99,12 @@ contains
         met%sublegal_released = met%sublegal
     end subroutine meet_pools
 
-    pure subroutine kill_pools(model, state, o, stage, deaths)
+    pure subroutine kill_pools(model, o, adjusted, deaths, killed)
         type(fram_model), intent(in) :: model
-        type(fram_state), intent(inout) :: state
-        integer, intent(in) :: o, stage
+        integer, intent(in) :: o
+        real(wp), intent(in) :: adjusted(lanes, 4)
         type(by_class), intent(in) :: deaths
+        real(wp), intent(inout) :: killed(lanes, model%cohorts)
         real(wp) :: factor(lanes)
         integer :: pool
 
@@ -112,18 +112,18 @@ contains
             if (pool <= 2) then
                 factor = deaths%legal(:, pool) + deaths%legal_released
             else
-                factor = (deaths%sublegal + deaths%sublegal_released)*state%adjusted(:lanes, pool - 2, o)
+                factor = (deaths%sublegal + deaths%sublegal_released)*adjusted(:, pool - 2)
             end if
-            call scatter(model, pools*(o - 1) + pool, factor, state%killed(:, :, stage))
+            call scatter(model, pools*(o - 1) + pool, factor, killed)
         end do
     end subroutine kill_pools
 
-    pure subroutine meet_cells(model, state, o, stage, tuning, exposed, met)
+    pure subroutine meet_cells(model, state, o, stage, tuning, exposed, cohorts, met)
         type(fram_model), intent(in) :: model
         type(fram_state), intent(in) :: state
         integer, intent(in) :: o, stage
         logical, intent(in) :: tuning
-        real(wp), intent(in) :: exposed(lanes)
+        real(wp), intent(in) :: exposed(lanes), cohorts(lanes, model%cohorts)
         type(by_class), intent(out) :: met
         type(cell_rates) :: rates
         real(wp) :: present(lanes)
@@ -132,7 +132,7 @@ contains
         met = by_class(0.0_wp, 0.0_wp, 0.0_wp, 0.0_wp, 0.0_wp)
         do cell = model%first_cell(o), model%first_cell(o + 1) - 1
             call cell_encounters(model, state, cell, stage, tuning, rates)
-            present = state%present(:lanes, model%cells(cohort, cell), stage)
+            present = cohorts(:, model%cells(cohort, cell))
             m = model%cells(mark, cell)
             met%legal(:, m) = met%legal(:, m) + present*rates%legal
             if (model%cells(spared, cell) == 1) met%spared = met%spared + (1.0_wp - exposed)*present*rates%legal
@@ -150,17 +150,23 @@ contains
         type(by_class), intent(in) :: deaths
         type(cell_rates) :: rates
         real(wp) :: killed(lanes)
-        integer :: cell, c
+        integer :: cell
 
         do cell = model%first_cell(o), model%first_cell(o + 1) - 1
             call cell_encounters(model, state, cell, stage, tuning, rates)
             killed = deaths%legal(:, model%cells(mark, cell))*rates%legal + deaths%sublegal*rates%sublegal &
                      + deaths%legal_released*rates%legal_released + deaths%sublegal_released*rates%sublegal_released
             if (model%cells(spared, cell) == 1) killed = killed - deaths%spared*rates%legal
-            c = model%cells(cohort, cell)
-            state%killed(:lanes, c, stage) = state%killed(:lanes, c, stage) + killed
+            call add_to(state%killed(:, model%cells(cohort, cell), stage), killed)
         end do
     end subroutine kill_cells
+
+    pure subroutine add_to(total, more)
+        real(wp), intent(inout) :: total(lanes)
+        real(wp), intent(in) :: more(lanes)
+
+        total = total + more
+    end subroutine add_to
 
     !> FRAM's four methods of non-retention: from effort, from days, from legal and sublegal encounters, and from all
     !> encounters. A lane can only have the opening's own flag, or 0 if it is closed.
@@ -186,8 +192,9 @@ contains
         case (1)
             fishing%per_landed = h*c(4)*ratio(max(1.0_wp - fishing%effort(:, 1), 0.0_wp), fishing%effort(:, 1))
         case (2)
-            fishing%per_landed = ratio(c(1), c(2))*h*c(4)
-            fishing%per_shaker = ratio(c(1), c(2))*on*c(3)
+            if (.not. c(2) > 0.0_wp) return
+            fishing%per_landed = c(1)/c(2)*h*c(4)
+            fishing%per_shaker = c(1)/c(2)*on*c(3)
         case (3)
             fishing%per_legal = ratio(share*c(1)*h*legal_share, met%legal_released)
             fishing%per_sublegal = ratio(share*c(2)*merge(h, 0.0_wp, abs(met%legal_released) > 0.0_wp), &
@@ -209,6 +216,7 @@ contains
         real(wp) :: lost(lanes), lost_selective(lanes)
         integer :: m
 
+        fishing%shaken = merge(rules(:, shaker_rate), 0.0_wp, fishing%landed > 0.0_wp)
         lost = fishing%effort(:, 1)*(model%rules(dropoff, o) + fishing%per_landed)
         deaths%spared = (1.0_wp - fishing%exposed)*(fishing%effort(:, 1) + lost)
         deaths%sublegal = fishing%shaken*(fishing%effort(:, 1)*(1.0_wp + fishing%per_shaker) + fishing%effort(:, 2))

@@ -4,7 +4,7 @@ module tyee_fram_deaths
     use tyee_fram_encounters, only: cell_encounters, cell_rates
     use tyee_fram_layout, only: amount, by_quota, by_scaler, cohort, dropoff, fishable, fram_model, fram_state, &
                                 lane_rules, lanes, local_run, mark, marked_misid, mode, modelled_share, opening, &
-                                ratio, release_rate, selective_dropoff, spared, terminal, unmarked_misid
+                                release_rate, selective_dropoff, spared, terminal, unmarked_misid
     implicit none
     private
     public :: kept_shares, stage_of, local_totals, wanted_catch, first_effort, cell_deaths
@@ -68,7 +68,7 @@ contains
         real(wp) :: run(lanes), local(lanes, 2)
         integer :: part
 
-        wanted = model%rules(modelled_share, o)*state%rules(:lanes, amount:amount + 1, o)
+        call modelled_quotas(state%rules(:, :, o), model%rules(modelled_share, o), wanted)
         counted = landed
         if (model%kinds(local_run, o) == 0) return
         call local_totals(model, state, o, at_base, run, local)
@@ -80,6 +80,13 @@ contains
         end do
     end subroutine wanted_catch
 
+    pure subroutine modelled_quotas(rules, share, quotas)
+        real(wp), intent(in) :: rules(lanes, lane_rules), share
+        real(wp), intent(out) :: quotas(lanes, 2)
+
+        quotas = share*rules(:, amount:amount + 1)
+    end subroutine modelled_quotas
+
     !> The effort of both parts: a scaler as given, or else what lands the wanted catch. A part that is off has the
     !> amount 0.
     pure subroutine first_effort(model, o, rules, wanted, counted, effort)
@@ -87,15 +94,17 @@ contains
         integer, intent(in) :: o
         real(wp), intent(in) :: rules(lanes, lane_rules), wanted(lanes, 2), counted(lanes, 2)
         real(wp), intent(out) :: effort(lanes, 2)
-        real(wp) :: allowed
+        real(wp) :: allowed, needed(lanes)
         integer :: part, k
 
         allowed = model%rules(fishable, o)
         do part = 1, 2
             !$omp simd
             do k = 1, lanes
-                effort(k, part) = allowed*merge(ratio(wanted(k, part), max(counted(k, part), 0.0_wp)), &
-                                                rules(k, amount + part - 1), rules(k, mode + part - 1) > by_scaler)
+                needed(k) = merge(wanted(k, part), 0.0_wp, counted(k, part) > 0.0_wp) &
+                            /merge(counted(k, part), 1.0_wp, counted(k, part) > 0.0_wp)
+                effort(k, part) = allowed*merge(needed(k), rules(k, amount + part - 1), &
+                                                rules(k, mode + part - 1) > by_scaler)
             end do
         end do
     end subroutine first_effort

@@ -48,52 +48,60 @@ contains
         met = [rates(legal_rate)*share, rates(sublegal_rate)*(1.0_wp - share)*rates(yearling)]
     end function base_rates
 
-    !> The encounters of one cell. A limit below the base makes legal some fish of the sublegal rate; one above it
-    !> makes sublegal some of the legal rate.
+    !> The encounters of one cell.
     pure subroutine cell_encounters(model, state, cell, stage, at_base, met)
         type(fram_model), intent(in) :: model
         type(fram_state), intent(in) :: state
         integer, intent(in) :: cell, stage
         logical, intent(in) :: at_base  !! Put the size limit at its base value
         type(cell_rates), intent(out) :: met
-        real(wp) :: limit(lanes), base(lanes), mean(lanes), p(lanes), p0(lanes), small(lanes), large, cv, young
-        integer :: c, o, k
+        integer :: c, o
 
         c = model%cells(cohort, cell)
         o = model%cells(opening, cell)
-        large = model%rates(legal_rate, cell)
-        if (.not. model%chinook) then
-            met = cell_rates(large*state%correction(:, c, stage), 0.0_wp, large, 0.0_wp)
-            return
+        if (model%chinook) then
+            call chinook_rates(model%rates(:, cell), model%rules(base_limit, o), at_base, model%corrected, &
+                               state%rules(:, size_limit, o), state%biology(:, growth, c), &
+                               state%adjusted(:, modulo(c - 1, 4) + 1, o), met)
+        else
+            met = cell_rates(model%rates(legal_rate, cell), 0.0_wp, model%rates(legal_rate, cell), 0.0_wp)
+            met%legal = met%legal*state%correction(:, c, stage)
         end if
-        cv = model%rates(length_cv, cell)
-        young = model%rates(yearling, cell)
-        mean = model%rates(mean_length, cell)*state%biology(:lanes, growth, c)
-        small = model%rates(sublegal_rate, cell)*state%adjusted(:lanes, modulo(c - 1, 4) + 1, o)
-        base = model%rules(base_limit, o)
-        limit = state%rules(:lanes, size_limit, o)
-        if (at_base) limit = base
-        if (.not. model%corrected) base = limit
-        !$omp simd
-        do k = 1, lanes
-            p(k) = legal_share(limit(k), mean(k), cv)
-        end do
-        p0 = p
-        if (model%corrected .and. .not. at_base) then
-            !$omp simd
-            do k = 1, lanes
-                p0(k) = legal_share(base(k), mean(k), cv)
-            end do
-        end if
-        !$omp simd
-        do k = 1, lanes
-            met%legal_released(k) = large*p(k)
-            met%sublegal_released(k) = small(k)*(1.0_wp - p(k))*young
-            met%legal(k) = merge(large*p0(k) + small(k)*(p(k) - p0(k)), large*p(k), limit(k) < base(k))
-            met%sublegal(k) = merge(small(k)*(1.0_wp - p0(k)) + large*(p0(k) - p(k)), &
-                                    small(k)*(1.0_wp - p(k))*young, limit(k) > base(k))
-        end do
     end subroutine cell_encounters
+
+    !> A limit below the base makes legal some fish of the sublegal rate; one above it makes sublegal some of the
+    !> legal rate. Without FRAM's correction, every limit counts as the base.
+    pure subroutine chinook_rates(rates, base, at_base, corrected, limits, growths, adjusted, met)
+        real(wp), intent(in) :: rates(5), base
+        logical, intent(in) :: at_base, corrected
+        real(wp), intent(in) :: limits(lanes), growths(lanes), adjusted(lanes)
+        type(cell_rates), intent(out) :: met
+        real(wp) :: limit(lanes), p(lanes), p0, small, large, cv, young, mean
+        integer :: k
+
+        large = rates(legal_rate)
+        mean = rates(mean_length)
+        cv = rates(length_cv)
+        young = rates(yearling)
+        limit = limits
+        if (at_base) limit = base
+        !$omp simd
+        do k = 1, lanes
+            p(k) = legal_share(limit(k), mean*growths(k), cv)
+            met%legal_released(k) = large*p(k)
+            met%sublegal_released(k) = rates(sublegal_rate)*adjusted(k)*(1.0_wp - p(k))*young
+        end do
+        met%legal = met%legal_released
+        met%sublegal = met%sublegal_released
+        if (at_base .or. .not. corrected) return
+        !$omp simd private(p0, small)
+        do k = 1, lanes
+            p0 = legal_share(base, mean*growths(k), cv)
+            small = rates(sublegal_rate)*adjusted(k)
+            met%legal(k) = merge(large*p0 + small*(p(k) - p0), met%legal(k), limit(k) < base)
+            met%sublegal(k) = merge(small*(1.0_wp - p0) + large*(p0 - p(k)), met%sublegal(k), limit(k) > base)
+        end do
+    end subroutine chinook_rates
 
     !> Add up a pool: its rates times the fish present.
     pure subroutine gather(model, pool, present, total)
@@ -101,19 +109,20 @@ contains
         integer, intent(in) :: pool
         real(wp), intent(in) :: present(lanes, model%cohorts)
         real(wp), intent(out) :: total(lanes)
-        real(wp) :: odd(lanes), even(lanes)  ! two sums, so that one addition need not wait for the last
-        integer :: i, first, last
+        real(wp) :: running(lanes), rate
+        integer :: i, c, k
 
-        first = model%first_entry(pool)
-        last = model%first_entry(pool + 1) - 1
-        odd = 0.0_wp
-        even = 0.0_wp
-        do i = first, last - 1, 2
-            odd = odd + model%entry_rate(i)*present(:, model%entry_cohort(i))
-            even = even + model%entry_rate(i + 1)*present(:, model%entry_cohort(i + 1))
+        running = 0.0_wp
+        do i = model%first_entry(pool), model%first_entry(pool + 1) - 1
+            c = model%entry_cohort(i)
+            if (c < 1) exit  ! never; it keeps gfortran from vectorising across entries too, which is far slower
+            rate = model%entry_rate(i)
+            !$omp simd
+            do k = 1, lanes
+                running(k) = running(k) + rate*present(k, c)
+            end do
         end do
-        if (modulo(last - first, 2) == 0) odd = odd + model%entry_rate(last)*present(:, model%entry_cohort(last))
-        total = odd + even
+        total = running
     end subroutine gather
 
     !> Hand out a pool: add its rates, times a factor, to each of its cohorts.
@@ -122,11 +131,17 @@ contains
         integer, intent(in) :: pool
         real(wp), intent(in) :: factor(lanes)
         real(wp), intent(inout) :: total(lanes, model%cohorts)
-        integer :: i, c
+        real(wp) :: held(lanes), rate
+        integer :: i, c, k
 
+        held = factor
         do i = model%first_entry(pool), model%first_entry(pool + 1) - 1
             c = model%entry_cohort(i)
-            total(:, c) = total(:, c) + model%entry_rate(i)*factor
+            rate = model%entry_rate(i)
+            !$omp simd
+            do k = 1, lanes
+                total(k, c) = total(k, c) + rate*held(k)
+            end do
         end do
     end subroutine scatter
 

@@ -10,7 +10,7 @@ module tyee_fram_layout
     private
     public :: fram_model, fram_state, fram_fishing, ratio
 
-    integer, parameter, public :: lanes = 16
+    integer, parameter, public :: lanes = 32
 
     ! The rules of an opening. The first eight can differ between lanes. Mode and amount come in pairs:
     ! the non-selective part, then the mark-selective part.
@@ -66,16 +66,17 @@ module tyee_fram_layout
         real(wp) :: landed(lanes), induced(lanes)
     end type fram_fishing
 
-    !> The inputs and results of one block.
+    !> The inputs and results of one block. Its arrays by lane are cut from one store, on the boundaries of cache lines.
+    !> Loops over a pointer are not vectorised, so the busy ones take their part of it as an array of explicit shape.
     type :: fram_state
-        real(wp), allocatable :: rules(:, :, :)       !! (lane, rule, opening)
-        real(wp), allocatable :: biology(:, :, :)     !! (lane, item, cohort)
-        real(wp), allocatable :: adjusted(:, :, :)    !! (lane, age, opening): A
-        real(wp), allocatable :: present(:, :, :)     !! (lane, cohort, stage): N
-        real(wp), allocatable :: killed(:, :, :)      !! (lane, cohort, stage): deaths over N
-        real(wp), allocatable :: correction(:, :, :)  !! (lane, cohort, stage): g, for coho
-        real(wp), allocatable :: alive(:, :)          !! (lane, cohort)
-        real(wp), allocatable :: scratch(:, :, :)     !! (lane, cohort, 2)
+        real(wp), pointer, contiguous :: rules(:, :, :) => null()       !! (lane, rule, opening)
+        real(wp), pointer, contiguous :: biology(:, :, :) => null()     !! (lane, item, cohort)
+        real(wp), pointer, contiguous :: adjusted(:, :, :) => null()    !! (lane, age, opening): A
+        real(wp), pointer, contiguous :: present(:, :, :) => null()     !! (lane, cohort, stage): N
+        real(wp), pointer, contiguous :: killed(:, :, :) => null()      !! (lane, cohort, stage): deaths over N
+        real(wp), pointer, contiguous :: correction(:, :, :) => null()  !! (lane, cohort, stage): g, for coho
+        real(wp), pointer, contiguous :: scratch(:, :, :) => null()     !! (lane, cohort, 2), for coho
+        real(wp), pointer, contiguous :: alive(:, :) => null()          !! (lane, cohort)
         real(wp), allocatable :: start(:, :)          !! (cohort, step), of the first lane
         type(fram_fishing), allocatable :: fishing(:) !! By opening
         integer :: fault(lanes)
@@ -85,10 +86,15 @@ module tyee_fram_layout
 contains
 
     !> A quotient that is 0 where its divisor is.
-    elemental real(wp) function ratio(above, below)
-        real(wp), intent(in) :: above, below
+    pure function ratio(above, below)
+        real(wp), intent(in) :: above(lanes), below(lanes)
+        real(wp) :: ratio(lanes)
+        integer :: k
 
-        ratio = merge(above, 0.0_wp, abs(below) > 0.0_wp)/merge(below, 1.0_wp, abs(below) > 0.0_wp)
+        !$omp simd
+        do k = 1, lanes
+            ratio(k) = merge(above(k), 0.0_wp, abs(below(k)) > 0.0_wp)/merge(below(k), 1.0_wp, abs(below(k)) > 0.0_wp)
+        end do
     end function ratio
 
 end module tyee_fram_layout

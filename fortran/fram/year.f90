@@ -41,28 +41,65 @@ contains
         type(fram_model), intent(in) :: model
         type(fram_state), intent(inout) :: state
         logical, intent(in) :: tuning
-        real(wp) :: left(lanes)
-        integer :: step, c
+        integer :: step, items
 
-        do c = 1, model%cohorts
-            state%alive(:lanes, c) = model%base_cohort(c)*state%biology(:lanes, recruit_scaler, c)
-        end do
+        items = size(state%biology, 2)
+        call recruit(model, items, state%biology, state%alive)
         do step = 1, model%steps
-            if (model%chinook .and. step == 4) call grow_older(model, state)
-            do c = 1, model%cohorts
-                state%start(c, step) = state%alive(1, c)
-                left = 1.0_wp - state%biology(:lanes, natural_mortality + step - 1, c)
-                state%present(:lanes, c, 2*step - 1) = state%alive(:lanes, c)*left
-            end do
+            if (model%chinook .and. step == 4) call grow_older(model, items, state%biology, state%alive)
+            if (.not. tuning) state%start(:, step) = state%alive(1, :)
+            call survive(model, items, natural_mortality + step - 1, state%biology, state%alive, &
+                         state%present(:, :, 2*step - 1), state%killed(:, :, 2*step - 1))
             call fish(model, state, step, 0, tuning)
-            do c = 1, model%cohorts
-                left = state%present(:lanes, c, 2*step - 1)*(1.0_wp - state%killed(:lanes, c, 2*step - 1))
-                state%present(:lanes, c, 2*step) = left*model%maturation(c, step)
-                state%alive(:lanes, c) = left*(1.0_wp - model%maturation(c, step))
-            end do
+            call mature(model, step, state%present(:, :, 2*step - 1:2*step), state%killed(:, :, 2*step - 1:2*step), &
+                        state%alive)
             call fish(model, state, step, 1, tuning)
         end do
     end subroutine run_pass
+
+    pure subroutine recruit(model, items, biology, alive)
+        type(fram_model), intent(in) :: model
+        integer, intent(in) :: items
+        real(wp), intent(in) :: biology(lanes, items, model%cohorts)
+        real(wp), intent(out) :: alive(lanes, model%cohorts)
+        integer :: c
+
+        do c = 1, model%cohorts
+            alive(:, c) = model%base_cohort(c)*biology(:, recruit_scaler, c)
+        end do
+    end subroutine recruit
+
+    !> Take natural deaths, and so start the preterminal stage.
+    pure subroutine survive(model, items, item, biology, alive, present, killed)
+        type(fram_model), intent(in) :: model
+        integer, intent(in) :: items, item
+        real(wp), intent(in) :: biology(lanes, items, model%cohorts), alive(lanes, model%cohorts)
+        real(wp), intent(out) :: present(lanes, model%cohorts), killed(lanes, model%cohorts)
+
+        present = alive*(1.0_wp - biology(:, item, :))
+        killed = 0.0_wp
+    end subroutine survive
+
+    !> Part the survivors of the preterminal stage into those that stay at sea and those that start the terminal one.
+    pure subroutine mature(model, step, present, killed, alive)
+        type(fram_model), intent(in) :: model
+        integer, intent(in) :: step
+        real(wp), intent(inout) :: present(lanes, model%cohorts, 2), killed(lanes, model%cohorts, 2)
+        real(wp), intent(out) :: alive(lanes, model%cohorts)
+        real(wp) :: left, rate
+        integer :: c, k
+
+        do c = 1, model%cohorts
+            rate = model%maturation(c, step)
+            !$omp simd private(left)
+            do k = 1, lanes
+                left = present(k, c, 1)*(1.0_wp - killed(k, c, 1))
+                present(k, c, 2) = left*rate
+                killed(k, c, 2) = 0.0_wp
+                alive(k, c) = left*(1.0_wp - rate)
+            end do
+        end do
+    end subroutine mature
 
     !> Let the preterminal (0) or the terminal (1) fisheries of a step act at once.
     pure subroutine fish(model, state, step, half, tuning)
@@ -79,7 +116,6 @@ contains
             openings(count) = o
         end do
         stage = 2*step - 1 + half
-        state%killed(:, :, stage) = 0.0_wp
         if (model%chinook) then
             do i = 1, count
                 call fish_chinook(model, state, openings(i), stage, tuning)
@@ -91,20 +127,22 @@ contains
 
     !> Age Chinook before step 4. Age 2 starts from its recruits again; so do ages 3 and 4 of a stock that has no
     !> recruits at the age below.
-    pure subroutine grow_older(model, state)
+    pure subroutine grow_older(model, items, biology, alive)
         type(fram_model), intent(in) :: model
-        type(fram_state), intent(inout) :: state
-        real(wp) :: r(lanes, 2:4)
-        integer :: c
+        integer, intent(in) :: items
+        real(wp), intent(in) :: biology(lanes, items, 2:5, model%cohorts/4)
+        real(wp), intent(inout) :: alive(lanes, 2:5, model%cohorts/4)
+        real(wp) :: r(lanes, 2:4), base(2:4)
+        integer :: s
 
-        do c = 1, model%cohorts, 4
-            r = state%biology(:lanes, recruit_scaler, c:c + 2)
-            state%alive(:lanes, c + 3) = state%alive(:lanes, c + 2)
-            state%alive(:lanes, c + 2) = merge(model%base_cohort(c + 2)*r(:, 4), state%alive(:lanes, c + 1), &
-                                               r(:, 3) <= 0.0_wp .and. r(:, 4) > 0.0_wp)
-            state%alive(:lanes, c + 1) = merge(model%base_cohort(c + 1)*r(:, 3), state%alive(:lanes, c), &
-                                               r(:, 2) <= 0.0_wp .and. min(r(:, 3), r(:, 4)) > 0.0_wp)
-            state%alive(:lanes, c) = model%base_cohort(c)*r(:, 2)
+        do s = 1, model%cohorts/4
+            r = biology(:, recruit_scaler, 2:4, s)
+            base = model%base_cohort(4*s - 3:4*s - 1)
+            alive(:, 5, s) = alive(:, 4, s)
+            alive(:, 4, s) = merge(alive(:, 3, s), base(4)*r(:, 4), r(:, 3) > 0.0_wp .or. r(:, 4) <= 0.0_wp)
+            alive(:, 3, s) = merge(alive(:, 2, s), base(3)*r(:, 3), &
+                                   r(:, 2) > 0.0_wp .or. min(r(:, 3), r(:, 4)) <= 0.0_wp)
+            alive(:, 2, s) = base(2)*r(:, 2)
         end do
     end subroutine grow_older
 

@@ -26,7 +26,7 @@ from tyee.model import Assignments, Model
 from tyee.result import Result
 from tyee.scenario import Scenario
 
-_LANES = 16  # evaluations that the kernel runs side by side
+_LANES = 32  # evaluations that the kernel runs side by side
 _CELLS_PER_CALL = 10_000_000
 
 

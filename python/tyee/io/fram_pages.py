@@ -39,7 +39,7 @@ class Pages:
 
     def page(self, number: int) -> bytes:
         """Return one page."""
-        return self.data.reshape(-1, self.SIZE)[number].tobytes()
+        return bytes(self.data.reshape(-1, self.SIZE)[number])
 
     def row(self, pointer: int) -> bytes:
         """Return the row at a pointer: its page times 256, plus its number on the page."""
