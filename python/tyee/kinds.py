@@ -66,7 +66,11 @@ def load(
 def is_database(path: Path) -> bool:
     """Tell whether `path` is meant as a FRAM database."""
     if os.path.isdir(path):  # noqa: PTH112
-        return not find_file(path, "model", (".toml",)) and bool(find_file(path, "RunID", (".csv",)))
+        if find_file(path, "model", (".toml",)):
+            return False
+        from tyee.io.fram_database import open_database
+
+        return open_database(path).has("RunID")
     return path.suffix.lower() in _DATABASES
 
 

@@ -1,5 +1,6 @@
 """Made-up FRAM databases that use every flag and rule, as DataFrames by table."""
 
+import functools
 import itertools
 import sqlite3
 from contextlib import closing
@@ -13,6 +14,11 @@ MARK_RATES = ["MarkReleaseRate", "MarkMisIDRate", "UnMarkMisIDRate", "MarkIncide
 
 def made_up(seed, species="CHINOOK", stocks=20, fisheries=53, density=0.3, used=None):
     """Return one run. Only the fisheries in `used` have base rates; by default ten, which keeps a test quick."""
+    return {name: rows.copy() for name, rows in _draw(seed, species, stocks, fisheries, density, used).items()}
+
+
+@functools.cache
+def _draw(seed, species, stocks, fisheries, density, used):
     rng = np.random.default_rng(seed)
     chinook = species == "CHINOOK"
     ids = {

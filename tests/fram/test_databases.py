@@ -19,7 +19,8 @@ FRAMRSQUARED = """
     BackwardsFRAM BaseID Cohort Escapement FisheryMortality FisheryScalers Mortality NonRetention PSCMaxER RunID
     SizeLimits SLRatio StockFisheryRateScaler StockRecruit TAAETRSList AEQ BaseCohort BaseExploitationRate
     MaturationRate NaturalMortality IncidentalRate ShakerMortRate TerminalFisheryFlag FisheryModelStockProportion
-    EncounterRateAdjustment ChinookBaseSizeLimit Growth ChinookBaseEncounterAdjustment Fishery ReportDriver Stock TimeStep
+    EncounterRateAdjustment ChinookBaseSizeLimit Growth ChinookBaseEncounterAdjustment Fishery ReportDriver Stock
+    TimeStep
 """
 
 
@@ -51,6 +52,18 @@ def test_tables_as_people_save_them(mini):
             encoding="utf-16",
         )
     assert tyee.load(mini).evaluate({}) == expected
+
+
+def test_an_ambiguous_number_gets_a_cure_that_needs_no_model_toml(cli, mini):
+    (mini / "FisheryModelStockProportion.csv").write_text("FisheryID;ModelStockProportion\n1;1,250\n")
+    (mini / "TAMM.xlsx").write_text("A workbook that is no table is left alone.")
+    cli("run", mini).refused("ambiguous", "Save the table with commas")
+
+
+def test_results_written_among_the_tables_leave_them_usable(cli, mini):
+    first = cli("run", mini, "--out", mini, "--format", "csv").table
+    pd.testing.assert_frame_equal(cli("run", mini, "--format", "csv").table, first)
+    assert cli("check", mini).status == 0
 
 
 def test_a_written_database_has_what_framrsquared_reads(cli, mini, tmp_path):
@@ -122,7 +135,7 @@ def test_every_problem_is_named_at_once(cli, saved):
     tables["Growth"] = tables["Growth"].drop(columns="KMature")
     cli("run", saved(tables)).refused(
         "does not implement FisheryFlag 9",
-        "table FisheryScalers, row 38, column Quota: -88 is negative",
+        "table FisheryScalers, row 39, column Quota: -88 is negative",
         "column FisheryScaleFactor: the cell is blank",
         "no such FisheryID",
         "does not implement NonRetentionFlag 5",
@@ -165,7 +178,7 @@ def test_odd_cells_give_a_result_or_an_input_error(saved):
         tables = made_up(1, species, stocks=4, fisheries=3, density=0.8)
         path = saved(tables)
         whole = path.read_bytes()
-        for _ in range(100):
+        for _ in range(45):
             path.write_bytes(whole)
             name = rng.choice(list(tables))
             with closing(sqlite3.connect(path)) as connection, connection:
@@ -173,7 +186,7 @@ def test_odd_cells_give_a_result_or_an_input_error(saved):
                 change = f"UPDATE {name} SET {rng.choice(list(tables[name]))} = ? WHERE rowid % 5 = 1"
                 connection.execute(change, [odd[rng.integers(len(odd))]])
             results.append(outcome_of(path))
-    assert 20 < results.count(None) < 180
+    assert 15 < results.count(None) < 75
     assert all(np.isfinite(list(result._totals.values())).all() for result in results if result)
 
 

@@ -38,10 +38,10 @@ def joined(first, second):
 
 def assert_only_the_real_change(changed):
     assert changed[["fishery", "step"]].drop_duplicates().to_numpy().tolist() == [[2, 3]]
-    assert changed[["input", "base", "result"]].fillna("").to_numpy().tolist() == [
+    assert changed[["input", "base", "result"]].fillna(-1).to_numpy().tolist() == [
         ["FisheryFlag", 1, 2],
-        ["FisheryScaleFactor", 0.75, ""],
-        ["Quota", "", 321],
+        ["FisheryScaleFactor", 0.75, -1],
+        ["Quota", -1, 321],
     ]
 
 
@@ -62,7 +62,7 @@ def test_two_runs_with_one_name_are_compared(cli, saved, pair, tmp_path):
     path = saved(joined(*pair))
     outcome = cli("compare", path, "--run-id", 3, "--run-id", 4, "--out", tmp_path / "out")
     assert "run 4 (made up) beside run 3 (made up)" in outcome.out
-    assert "scaler to quota" in outcome.out
+    assert "Fishery 2, step 3: scaler to quota." in outcome.out
     assert_only_the_real_change(pd.read_csv(tmp_path / "out/changed_inputs.csv"))
     landed = pd.read_csv(tmp_path / "out/comparison.csv").set_index("output").loc["landed"]
     assert [landed.base, landed.result] == pytest.approx([Reference(tables).landed.sum() for tables in pair])

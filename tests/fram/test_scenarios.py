@@ -37,14 +37,10 @@ def test_whole_fishery_numbers_divide_by_the_proportion_and_rates_do_not(mini):
     assert troll.fishery_landed.tolist() == pytest.approx([4000, 6000])
     assert troll.landed.tolist() == pytest.approx([3200, 4800])
     assert result.by("fishery").fishery_landed[0] == pytest.approx(10_000)
-    (mini / "FisheryModelStockProportion.csv").write_text(
-        (mini / "FisheryModelStockProportion.csv").read_text().replace("1,1,0.8", "1,1,0.4")
-    )
-    doubled = tyee.load(mini).run(settings={"effort[fishery=1]": 2, "closed[fishery=1,step=3]": 1}).tables
-    (mini / "FisheryModelStockProportion.csv").write_text(
-        (mini / "FisheryModelStockProportion.csv").read_text().replace("1,1,0.4", "1,1,0.8")
-    )
-    same = tyee.load(mini).run(settings={"closed[fishery=1,step=3]": 1}).tables
+    shares, closed = mini / "FisheryModelStockProportion.csv", {"closed[fishery=1,step=3]": 1}
+    same = tyee.load(mini).run(settings=closed).tables
+    shares.write_text(shares.read_text().replace("1,1,0.8", "1,1,0.4"))
+    doubled = tyee.load(mini).run(settings=closed | {"effort[fishery=1]": 2}).tables
     assert doubled["summary"].fishery_landed[0] - same["summary"].fishery_landed[0] == pytest.approx(4000)
     pd.testing.assert_frame_equal(doubled["exploitation_rates"], same["exploitation_rates"])
 

@@ -162,6 +162,6 @@ def shape_of(row: Table, run: Run) -> Shape:
 
 def size_checked(shape: Shape, place: object) -> Shape:
     """Refuse a model that is too large. A cohort in a step, or an opening, takes the room of many cells."""
-    cells = max(shape.cohorts * shape.openings, 200 * shape.cohorts * shape.steps, 1000 * shape.openings)
+    cells = max(4 * shape.stocks * shape.openings, 1000 * shape.cohorts * shape.steps, 1000 * shape.openings)
     limits.MODEL_CELLS.check(cells, place)
     return shape

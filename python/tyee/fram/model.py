@@ -27,7 +27,7 @@ from tyee.result import Result
 from tyee.scenario import Scenario
 
 _LANES = 32  # evaluations that the kernel runs side by side
-_CELLS_PER_CALL = 10_000_000
+_CELLS_PER_CALL = 5_000_000
 
 
 def load(path: Path, run_id: int | None, base_period: Path | None) -> Model:

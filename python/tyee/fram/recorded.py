@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from tyee.arrays import Columns, Floats, from_rows
-from tyee.errors import Problems
+from tyee.errors import InputError, Problems
 from tyee.fram.grids import COHORT, Grid, Shape
 from tyee.fram.outcome import MORTALITY, Outcome
 from tyee.fram.regulations import CELL
@@ -38,7 +38,11 @@ class Recorded:
 def beside_recorded(outcome: Outcome) -> dict[str, Columns]:
     """Set a run beside the results that its database holds, if it holds any."""
     stored, shape = outcome.stored, outcome.stored.shape
-    recorded = Recorded(open_database(stored.path), stored.run.id, shape)
+    try:
+        recorded = Recorded(open_database(stored.path), stored.run.id, shape)
+    except InputError as error:  # no run needs them
+        warn(f"The stored results cannot be read, so the run is not set beside them. {str(error).splitlines()[0]}")
+        return {}
     cells = stored.base.cells.opening * shape.cohorts + stored.base.cells.cohort
     escapement = outcome.escapement.ravel()
 

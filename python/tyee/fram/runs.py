@@ -22,6 +22,7 @@ from tyee.record import recording, warn
 from tyee.result import Result
 from tyee.study.comparison import compare_results
 
+_MOST_NAMED = 5
 _WITH_IDS = ("StockRecruit", "FisheryScalers", "NonRetention", "StockFisheryRateScaler", "SizeLimits", "SLRatio")
 
 
@@ -93,10 +94,18 @@ def _compare(database: Database, runs: list[Run], other: Database | None, by: Se
     else:
         compared = Result(title, {})
         note = "The database holds neither the base period nor the results of every run, so only inputs are compared."
-    compared._tables["changed_inputs"] = from_rows(("scenario", *HEADINGS), rows)
+    compared._tables["changed_inputs"] = changed = from_rows(("scenario", *HEADINGS), rows)
     compared._shown += ["changed_inputs"] if rows or not compared._shown else []
-    compared._notes += [note, f"{len(rows):,} input(s) differ."]
+    compared._notes += [note, _in_brief(changed)]
     return compared
+
+
+def _in_brief(changed: Columns) -> str:
+    """Count the changed inputs, and name the first fisheries that are set in another way."""
+    flags = np.flatnonzero(changed["input"] == "FisheryFlag") if len(changed["input"]) else []
+    named = [f"Fishery {changed['fishery'][i]}, step {changed['step'][i]}: {changed['meaning'][i]}." for i in flags]
+    more = [f"And {len(named) - _MOST_NAMED} more flags."] * (len(named) > _MOST_NAMED)
+    return " ".join([f"{len(changed['input']):,} input(s) differ.", *named[:_MOST_NAMED], *more])
 
 
 def _common_shape(database: Database, runs: list[Run]) -> Shape:

@@ -131,7 +131,8 @@ def breakdown(catch: Columns, escapement: Columns, shares: Floats | None = None)
         return joined | {"mark": np.where(joined["stock"] % 2, "unmarked", "marked")}
 
     labels = ("stock", "mark", "age", "fishery", "step")
-    return Breakdown(table, labels, (*measures, "escapement"), {"stock": "stock_name", "fishery": "fishery_name"})
+    beside = {"stock": "stock_name", "fishery": "fishery_name"}
+    return Breakdown(table, labels, (*measures, "escapement"), beside, apart={"fishery": "escapement"})
 
 
 def charts(tables: dict[str, Columns], labels: Labels) -> Sequence[Chart]:

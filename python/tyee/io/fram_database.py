@@ -2,9 +2,10 @@
 
 import math
 import os
+import re
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, nullcontext, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -16,9 +17,10 @@ from tyee.errors import InputError, Problems
 from tyee.io.columns import CellError, Column, tidy
 from tyee.io.files import find_file, open_input
 from tyee.io.fram_schema import SCHEMA, Field
-from tyee.io.sheets import TEXT_TABLES, WORKBOOKS
+from tyee.io.sheets import TEXT_TABLES, WORKBOOKS, sheet_names
 from tyee.io.tables import Table, empty_table, read_table
 from tyee.names import squeeze
+from tyee.record import note_input
 
 if TYPE_CHECKING:
     import sqlite3
@@ -99,15 +101,36 @@ def subset(table: Table, chosen: Array) -> Table:
 
 class _Folder(Database):
     def __init__(self, path: Path) -> None:
-        super().__init__(path, [file.stem for file in find_file(path, "*", TEXT_TABLES + WORKBOOKS)])
+        files = find_file(path, "*", TEXT_TABLES + WORKBOOKS)
+        self._places: list[tuple[str, Path, str | None]] = [(file.stem, file, None) for file in files]
+        stems = {squeeze(file.stem) for file in files}
+        for book in files:
+            if book.suffix.lower() in WORKBOOKS and squeeze(book.stem) not in map(squeeze, SCHEMA):
+                # Beside a database of single files, a workbook that cannot be read is something else, such as a TAMM.
+                with suppress(InputError) if "runid" in stems else nullcontext():
+                    self._places += [(sheet, book, sheet) for sheet in sheet_names(book)]
+        super().__init__(path, [name for name, _, _ in self._places])
+        for name, file, _ in self._places:
+            if name in SCHEMA:  # read or not, no output may replace it: on some systems escapement.csv would
+                note_input(file)
         self._tables: dict[str, Table] = {}
+
+    def _whole(self, name: str) -> Table:
+        exact = [(path, tab) for stem, path, tab in self._places if stem == name]
+        (file, sheet), *others = exact or [(p, tab) for stem, p, tab in self._places if squeeze(stem) == squeeze(name)]
+        if others:
+            raise InputError(
+                f"{self.path}: the table {name} is in both {file.name} and {others[0][0].name}. Remove one."
+            )
+        try:
+            return read_table(file, _columns(name), sheet=sheet)
+        except InputError as error:  # FRAM's tables have no model.toml in which to settle an ambiguous number
+            cure = "Save the table with commas between its cells, decimal points and no thousands separators."
+            raise InputError(re.sub(r"Set decimal = .* model\.toml\.", cure, str(error))) from None
 
     def _read(self, name: str, wanted: Mapping[str, float]) -> Table:
         if name not in self._tables:
-            first, *others = find_file(self.path, name, TEXT_TABLES + WORKBOOKS)
-            if others:
-                raise InputError(f"{self.path}: the table {name} is in {first.name} and {others[0].name}. Remove one.")
-            self._tables[name] = read_table(first, _columns(name))
+            self._tables[name] = self._whole(name)
         table = self._tables[name]
         chosen = np.ones(len(table), dtype=bool)
         problems = Problems()
