@@ -18,7 +18,7 @@ contains
         integer(c_int), intent(in) :: n_steps, n_entries, n_rules, n_terms, n_cells, n_flows, n, n_slots
         !f2py intent(hide) n_steps, n_entries, n_rules, n_terms, n_cells, n_flows, n, n_slots
         integer(c_int), intent(in) :: step_start(3, n_steps), entry(3, n_entries), term_start(n_rules)
-        integer(c_int), intent(in) :: rule_slot(2, n_rules), term_slot(6, n_terms), cell(3, n_cells), flow(4, n_flows)
+        integer(c_int), intent(in) :: rule_slot(3, n_rules), term_slot(6, n_terms), cell(3, n_cells), flow(4, n_flows)
         real(c_double), intent(in) :: entry_value(n_entries), rule_value(2, n_rules), term_value(6, n_terms)
         real(c_double), intent(in) :: flow_value(2, n_flows), slot_values(n, n_slots), seeds(n)
         real(c_double), intent(out) :: outputs(n, n_outputs + 1), trace(n_traced + 1)

@@ -6,7 +6,7 @@ module tyee_migration_layout
     implicit none
     private
 
-    integer, parameter, public :: lanes = 64
+    integer, parameter, public :: lanes = 48
 
     ! How deaths and emigration act within a step.
     integer, parameter, public :: law_competing = 0
@@ -17,6 +17,8 @@ module tyee_migration_layout
     integer, parameter, public :: rule_mortality = 0
     integer, parameter, public :: rule_emigration = 1
     integer, parameter, public :: rule_size = 2
+    ! After its slots comes a switch: its fisheries meet fish at the same rates as those of the rule before.
+    integer, parameter, public :: rule_repeats = 2
 
     ! A term is one fishery's part in a rule. Its coefficients:
     integer, parameter, public :: term_rate = 0
@@ -34,7 +36,8 @@ module tyee_migration_layout
     integer, parameter, public :: share_moving = 3
     integer, parameter, public :: shares_per_rule = 4
 
-    ! A flow carries a share of a cell's fish to a place: a region in the next step, or an output.
+    ! A flow carries a share of the fish in one place to another: a region in the next step, or an output. It belongs
+    ! to the cell at one of its ends, and names the place at the other.
     integer, parameter, public :: flow_place = 0
     integer, parameter, public :: flow_share = 1
     integer, parameter, public :: flow_slot = 2

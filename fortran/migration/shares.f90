@@ -2,7 +2,7 @@
 module tyee_migration_shares
     use tyee_kinds, only: wp
     use tyee_migration_layout, only: lanes, law_competing, law_saturating, rule_mortality, rule_emigration, &
-                                     rule_size, term_rate, term_induced, term_selective, term_released, &
+                                     rule_size, rule_repeats, term_rate, term_induced, term_selective, term_released, &
                                      term_release_mortality, term_drop_off, term_size, share_natural, share_alive, &
                                      share_staying, share_moving, shares_per_rule
     implicit none
@@ -19,21 +19,25 @@ contains
     !> Otherwise natural death comes first, and fishing takes a share of those left: Norris (1997), "PSC Selective
     !> Fisheries Model". That share is the sum of the rates (law_linear) or 1 - exp(-sum) (law_saturating). If it
     !> would kill more fish than there are, every fishery's deaths are scaled down alike.
-    pure subroutine fill_shares(law, n_slots, slots, rule_slot, rule_value, n_terms, term_slot, term_value, &
-                                share, capped)
+    pure subroutine fill_shares(law, rule, n_slots, slots, rule_slot, rule_value, n_terms, term_slot, term_value, &
+                                share, exposure, overdrawn)
         integer, intent(in) :: law                                    !! One of law_*
+        integer, intent(in) :: rule                                   !! Its number
         integer, intent(in) :: n_slots                                !! Number of slots
         real(wp), intent(in) :: slots(lanes, 0:n_slots - 1)           !! Their values
-        integer, intent(in) :: rule_slot(0:rule_size - 1)             !! Slots of the rule's coefficients
+        integer, intent(in) :: rule_slot(0:rule_size)                 !! Slots of its coefficients, then rule_repeats
         real(wp), intent(in) :: rule_value(0:rule_size - 1)           !! Their constants
         integer, intent(in) :: n_terms                                !! Number of fisheries
         integer, intent(in) :: term_slot(0:term_size - 1, n_terms)    !! Slots of their coefficients
         real(wp), intent(in) :: term_value(0:term_size - 1, n_terms)  !! Their constants
         real(wp), intent(out) :: share(lanes, 0:shares_per_rule + 2*n_terms - 1)  !! See tyee_migration_layout
-        logical, intent(out) :: capped                                !! Deaths were scaled down in some lane
-        real(wp), dimension(lanes) :: met, killed, exposure, untouched, mortality, emigration
-        integer :: j, landed
+        real(wp), intent(inout) :: exposure(lanes)                    !! (1 - exp(-sum))/sum; kept for the next rule
+        real(wp), intent(inout) :: overdrawn(lanes)                   !! Set to `rule` where deaths are scaled down
+        real(wp), dimension(lanes) :: met, killed, untouched, mortality, emigration, scale
+        real(wp) :: dead, number
+        integer :: i, j, landed
 
+        mortality = rule_value(rule_mortality)*slots(:, rule_slot(rule_mortality))
         met = 0.0_wp
         killed = 0.0_wp
         do j = 1, n_terms
@@ -41,30 +45,29 @@ contains
             call add_fishery(n_slots, slots, term_slot(:, j), term_value(:, j), share(:, landed), &
                              share(:, landed + 1), met, killed)
         end do
-        mortality = rule_value(rule_mortality)*slots(:, rule_slot(rule_mortality))
-        capped = .false.
         if (law == law_competing) then
             emigration = rule_value(rule_emigration)*slots(:, rule_slot(rule_emigration))
-            call decay(mortality + killed + emigration, untouched, exposure)
-            share(:, share_natural) = mortality*exposure
-            share(:, share_alive) = untouched + emigration*exposure
+            call decay(mortality + killed + emigration, untouched, scale)
+            share(:, share_natural) = mortality*scale
+            share(:, share_alive) = untouched + emigration*scale
             share(:, share_staying) = untouched
-            share(:, share_moving) = exposure
+            share(:, share_moving) = scale
         else
-            exposure = 1.0_wp
-            if (law == law_saturating .and. n_terms > 0) call decay(met, untouched, exposure)
-            killed = killed*exposure
-            if (count(killed > 1.0_wp) > 0) then
-                capped = any(killed > 1.0_wp + rounding)
-                exposure = exposure/max(killed, 1.0_wp)
-                killed = min(killed, 1.0_wp)
+            if (law == law_saturating .and. n_terms > 0 .and. rule_slot(rule_repeats) == 0) then
+                call decay(met, untouched, exposure)
             end if
-            exposure = exposure*(1.0_wp - mortality)
-            share(:, share_natural) = mortality
-            share(:, share_alive) = (1.0_wp - mortality)*(1.0_wp - killed)
+            number = rule
+            !$omp simd private(dead)
+            do i = 1, lanes
+                dead = killed(i)*exposure(i)
+                overdrawn(i) = max(overdrawn(i), merge(number, -1.0_wp, dead > 1.0_wp + rounding))
+                scale(i) = exposure(i)*(1.0_wp - mortality(i))/max(dead, 1.0_wp)
+                share(i, share_natural) = mortality(i)
+                share(i, share_alive) = (1.0_wp - mortality(i))*max(1.0_wp - dead, 0.0_wp)
+            end do
         end if
         do j = shares_per_rule, shares_per_rule + 2*n_terms - 1
-            share(:, j) = share(:, j)*exposure
+            share(:, j) = share(:, j)*scale
         end do
     end subroutine fill_shares
 
@@ -78,9 +81,23 @@ contains
         real(wp), intent(out) :: induced(lanes)              !! Rate of other deaths by fishing
         real(wp), intent(inout) :: met(lanes)                !! Sum of the rates at which fish meet the gear
         real(wp), intent(inout) :: killed(lanes)             !! Sum of the rates of death by fishing
-        real(wp) :: rate, other, released
+        real(wp) :: rate, other, released, lost
         integer :: i
 
+        if (all(slot(term_selective:) == 0)) then  ! The usual case: only effort differs between lanes.
+            released = constant(term_selective)*constant(term_released)
+            lost = constant(term_drop_off) + released*constant(term_release_mortality)
+            !$omp simd private(rate, other)
+            do i = 1, lanes
+                rate = constant(term_rate)*slots(i, slot(term_rate))
+                other = constant(term_induced)*slots(i, slot(term_induced))
+                landed(i) = rate*(1.0_wp - released)
+                induced(i) = other + rate*lost
+                met(i) = met(i) + rate + other
+                killed(i) = killed(i) + landed(i) + induced(i)
+            end do
+            return
+        end if
         !$omp simd private(rate, other, released)
         do i = 1, lanes
             rate = constant(term_rate)*slots(i, slot(term_rate))
@@ -102,17 +119,18 @@ contains
         real(wp), intent(out) :: left(lanes)  !! Share left at its end
         real(wp), intent(out) :: mean(lanes)  !! Mean share present
         real(wp), parameter :: small = 0.02_wp
-        real(wp) :: x, series, direct
+        real(wp) :: x, series, direct, near
         integer :: i
 
-        !$omp simd private(x, series, direct)
+        !$omp simd private(x, series, direct, near)
         do i = 1, lanes
             left(i) = exp(-min(z(i), 700.0_wp))
             x = min(z(i), small)
             series = 1.0_wp - x*(1.0_wp/2 - x*(1.0_wp/6 - x*(1.0_wp/24 - x*(1.0_wp/120 &
                                                                             - x*(1.0_wp/720 - x*(1.0_wp/5040))))))
             direct = (1.0_wp - left(i))/max(z(i), small)
-            mean(i) = merge(series, direct, z(i) < small)
+            near = merge(1.0_wp, 0.0_wp, z(i) < small)
+            mean(i) = near*series + (1.0_wp - near)*direct
         end do
     end subroutine decay
 

@@ -59,6 +59,7 @@ def edit(file, old, new):
         (BALTIC, "returns.csv", "", ",3,,5,\n", ["row 23", "counts the same fish"]),
         (BALTIC, "returns.csv", "III,2", "IV,2", ["row 16, column region", "'IV'"]),
         (BALTIC, "migration.csv", "I,II,1", "I,I,1", ["row 2, column to", "two regions"]),
+        (BALTIC, "fishing.csv", "fit", "mark_selective", ["column mark_selective", "cannot use"]),
         (BALTIC, "model.toml", '"rates"', '"rate"', ["form", "'rates'?"]),
     ],
 )
@@ -90,6 +91,7 @@ def test_what_a_form_cannot_do_is_refused(cli, example):
     coho, baltic, pm = example(COHO), example(BALTIC), example(PM)
     cli("run", pm, "--set", "seed=1").refused("no such setting")
     cli("run", coho, "--set", "seed=1", "--set", "movement=pooled").refused("whole fish")
+    cli("run", coho, "--set", "natural_mortality[region=ESCP]=0.1").refused("no such fish")
     cli("calibrate", pm).refused("fits nothing")
     cli("calibrate", coho).refused("no data to fit")
     cli("calibrate", baltic, "--set", "effort=2").refused("takes only")

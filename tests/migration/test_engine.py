@@ -26,7 +26,7 @@ def test_a_batch_matches_the_plain_loop(form, seed, tmp_path):
     }
     wanted = {name: {} for name in [*FATES, "yield", "value"]} | narrow | {"induced[mark=marked]": {"mark": "marked"}}
     out = model.evaluate({"effort[fishery=troll]": troll, "effort[step=5|6]": late}, outputs=wanted)
-    for i in (0, 1, 63, 64, 69):
+    for i in (0, 1, 47, 48, 69):
         plain = follow(
             config,
             tables,
@@ -161,3 +161,25 @@ def test_exploitation_rate(tmp_path):
 def test_a_model_pickles(example):
     model = tyee.load(example("selective-coho"))
     assert pickle.loads(pickle.dumps(model)).evaluate({"effort": 0.5}) == model.evaluate({"effort": 0.5})
+
+
+@pytest.mark.kernel
+@pytest.mark.parametrize("settings", [{}, {"seed": 1}, {"movement": "pooled"}])
+def test_a_model_without_fish_gives_zeros(tmp_path, settings):
+    tables = {"regions": "region\na", "initial": "stock,region,number\nx,a,0", "fishing": "region,rate\na,0.5"}
+    model = load_model(tmp_path, {"form": "rates", "last_step": 2}, **tables)
+    assert list(model.evaluate(settings).values()) == [0, 0, 0]
+    assert model.run(settings=settings).tables["catch"]["landed"].tolist() == [0, 0]
+
+
+@pytest.mark.kernel
+def test_fish_that_join_late_find_their_region_empty(tmp_path):
+    model = load_model(
+        tmp_path,
+        {"form": "matrices", "last_step": 3},
+        regions="region\na\nb",
+        initial="stock,region,step,number\nx,a,1,100\nx,a,3,7",
+        fishing="region,step,rate\na,1,0.5",
+        migration="from,to,rate\na,b,1",
+    )
+    assert model.run().tables["abundance"]["abundance"].tolist() == [100, 0, 7, 0, 50, 50]

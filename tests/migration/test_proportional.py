@@ -82,3 +82,8 @@ def test_pooled_movement_is_the_single_pool(tmp_path):
     # 600 survive step 1 in the base run, 240 of them in a, where half are then caught. With b closed, 700 survive.
     out = model.evaluate({"movement": "pooled", "closed[region=b,step=1]": 1}, outputs=["landed[region=a,step=2]"])
     assert out["landed[region=a,step=2]"] == pytest.approx(700 * 120 / 600)
+
+
+def test_fish_behind_the_escapement_do_not_also_remain(example):
+    out = tyee.load(example("proportional")).evaluate({}, outputs=["remaining[stock=wild]", "escapement[stock=wild]"])
+    np.testing.assert_allclose(list(out.values()), [300 / 0.1 - 300, 14_500])  # the ocean alone gives none

@@ -89,7 +89,7 @@ def _with_setting(inputs: Inputs, key: Key, value: float) -> Inputs:
     chosen = np.setdiff1d(rows[mask], [-1])
     if len(split := np.intersect1d(chosen, rows[~mask])):
         raise InputError(f"setting {key}: it selects only a part of {table.where(split[0])}. Split that row.")
-    if not len(chosen) or (name == "mortality" and (rows[mask & ~cohorts.model_grid(inputs).escapement] < 0).any()):
+    if not len(chosen) or (name == "mortality" and (rows[mask & ~system.escapement] < 0).any()):
         raise InputError(f"setting {key}: {table.place} has no row for some of what it selects. Add the rows.")
     table = with_cells(table, column, chosen.tolist(), table[column][chosen] * value if name == "initial" else value)
     if name != "fishing":

@@ -124,8 +124,9 @@ class Editor:
             return
         system = self._system
         mask = self._steps_and_cohorts(key.mask) & key.mask(len(system.regions), {"region": system.regions})
+        mask &= ~system.escapement
         if not mask.any():
-            raise InputError(f"setting {key}: no stock has fish with this mark. Select others.")
+            raise InputError(f"setting {key}: the model has no such fish at large. Select others.")
         (self._multiply if key.name == "recruitment" else self._assign)(_BY_REGION[key.name], mask, value)
 
     def finished(self) -> System:

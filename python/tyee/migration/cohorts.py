@@ -81,9 +81,8 @@ def build(inputs: Inputs) -> System:
     law = {RATES: COMPETING, SELECTIVE: SATURATING_LAW}.get(form, LINEAR_LAW)
     lengths = np.broadcast_to(np.array(inputs.config.step_length or 1.0), grid.steps.shape)
     quantities = {name: Quantity.fixed(value) for name, value in values.items()}
-    return System(
-        law, grid.steps, lengths, grid.cohorts, grid.regions, fisheries, fishery_region, routes, quantities, rows=rows
-    )
+    axes = grid.steps, lengths, grid.cohorts, grid.regions, grid.escapement
+    return System(law, *axes, fisheries, fishery_region, routes, quantities, rows=rows)
 
 
 def _fisheries(inputs: Inputs, grid: Grid, problems: Problems) -> tuple[Columns, Integers, Integers]:

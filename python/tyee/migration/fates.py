@@ -20,8 +20,8 @@ class Rules:
     """What happens to a fish, once for each step and region and for each set of cohorts that are treated alike."""
 
     step: Array
-    cohort: Array  #: the first of the set
     region: Array
+    repeats: Flags  #: its fisheries meet fish at the same rates as those of the rule before
     slot: Integers  #: (rule, coefficient)
     value: Floats
     term_start: Array
@@ -148,11 +148,18 @@ def _rules(system: System, emigration: Quantity, reached: Flags, fished: Flags) 
         array for quantity in coefficients + terms for array in (quantity.value, quantity.slot) if any(array.strides)
     ]
     like = np.array([first.setdefault(b"".join(a[:, c].tobytes() for a in arrays), c) for c in range(reached.shape[1])])
-    needed = np.zeros_like(reached)
     t, c, r = np.nonzero(reached)
-    needed[t, like[c], r] = True
-    at = step, cohort, region = np.nonzero(needed)
-    rule_at = np.cumsum(needed).reshape(needed.shape) - 1
+    c = like[c]
+    # Within a step, cells with no fishing and the same coefficients have one rule, wherever they are.
+    idle = by_region(fished, system.fishery_region, reached.shape[2])[t, c, r] == 0
+    traits = [array[t, c, r] for quantity in coefficients for array in (quantity.value, quantity.slot)]
+    identity = np.array([*traits, np.where(idle, -1, c), np.where(idle, -1, r), t])
+    order = np.lexsort(identity)
+    new = np.diff(identity[:, order], prepend=np.nan).any(axis=0)
+    at = step, cohort, region = t[order][new], c[order][new], r[order][new]
+    needed, rule_at = np.zeros_like(reached), np.zeros(reached.shape, np.int32)
+    needed[at] = True
+    rule_at[t[order], c[order], r[order]] = np.cumsum(new) - 1
 
     t, c, f = np.nonzero(fished & needed[..., system.fishery_region])
     rule = rule_at[t, c, system.fishery_region[f]]
@@ -161,16 +168,19 @@ def _rules(system: System, emigration: Quantity, reached: Flags, fished: Flags) 
     term_start = np.searchsorted(rule, np.arange(len(step) + 1))
     ends = _SHARES_PER_RULE * np.arange(len(step) + 1) + 2 * term_start
     share = 1 + ends[:-1] - ends[np.searchsorted(step, step)]
-    rule_share, term_share = np.zeros(needed.shape, np.int32), np.zeros(fished.shape, np.int32)
-    rule_share[at] = share
+    rule_share, term_share = np.append(share, 0)[rule_at], np.zeros(fished.shape, np.int32)
     term_share[t, c, f] = share[rule] + _SHARES_PER_RULE + 2 * (np.arange(len(rule)) - term_start[rule])
 
     term_value = np.nan_to_num(np.column_stack([quantity.value[t, c, f] for quantity in terms]))
     term_value[:, :2] *= system.lengths[t, None]
+    differs = np.zeros((len(step) - (len(step) > 0), len(system.fishery_region)), bool)
+    for array in (array for quantity in terms[:2] for array in (quantity.value, quantity.slot)):
+        differs |= array[step[1:], cohort[1:]] != array[step[1:], cohort[:-1]]
+    differs &= system.fishery_region == region[1:, None]
     rules = Rules(
         step,
-        cohort,
         region,
+        np.append(False, (np.diff(step) == 0) & (np.diff(region) == 0) & ~differs.any(axis=1))[: len(step)],
         np.column_stack([quantity.slot[at] for quantity in coefficients]),
         np.column_stack([quantity.value[at] * system.lengths[step] for quantity in coefficients]),
         term_start,

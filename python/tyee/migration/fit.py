@@ -1,6 +1,6 @@
 """Fitting a model's marked rates to its observations, and the tables that report the fit."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -70,21 +70,18 @@ class Fit:
 
     def notes(self) -> list[str]:
         """Say what the fit found."""
-        freedom = len(self.expected) - self.known.rank
+        freedom = self.known.freedom
         notes = [
             f"{len(self.values)} parameters fitted to {len(self.expected)} observations. The Jacobian has rank "
             f"{self.known.rank}, and the deviance is {self._deviance:,.1f} on {freedom} degrees of freedom. "
             f"Intervals are {_CONFIDENCE:.0%}."
         ]
-        for members in self.known.groups:
-            names = [self.parameters[i].name for i in members]
-            if len(names) > _MOST_NAMED:
-                names[_MOST_NAMED:] = [f"and {len(names) - _MOST_NAMED} more"]
-            notes.append(
-                f"The data cannot separate {'; '.join(names)}: other values would fit as well."
-                if len(names) > 1
-                else f"The data say nothing about {names[0]}."
-            )
+        tied = [members for members in self.known.groups if len(members) > 1]
+        notes += [f"The data cannot separate {self._names(g)}: other values fit as well." for g in tied[:_MOST_NAMED]]
+        if len(tied) > _MOST_NAMED:
+            notes.append(f"The table has {len(tied) - _MOST_NAMED} more such groups.")
+        if unseen := [members[0] for members in self.known.groups if len(members) == 1]:
+            notes.append(f"The data say nothing about {self._names(unseen)}.")
         if not self.known.groups:
             notes.append("The data can separate all the parameters.")
         if freedom and chdtrc(freedom, self._deviance) < _POOR_FIT:
@@ -100,6 +97,12 @@ class Fit:
         ends = [0.0, max(x.max(), y.max())]
         series = [Series("observations", x, y, "points"), Series("exact fit", ends, ends, "dashed")]
         return Lines("Observed and expected counts", "square root of expected", "square root of observed", series)
+
+    def _names(self, members: Iterable[int]) -> str:
+        names = [self.parameters[i].name for i in members]
+        if len(names) > _MOST_NAMED:
+            names[_MOST_NAMED:] = [f"and {len(names) - _MOST_NAMED} more"]
+        return "; ".join(names)
 
     @property
     def _deviance(self) -> float:

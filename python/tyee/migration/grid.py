@@ -13,7 +13,7 @@ from tyee.migration.inputs import EVERY_STEP, Config
 from tyee.names import fold, quote
 
 #: Steps times cohorts times the sum of regions, fisheries and routes.
-MODEL_SIZE = Limit("the size of a migration model", 10_000_000, "cells", "Use fewer stocks, regions or steps.")
+MODEL_SIZE = Limit("the size of a migration model", 5_000_000, "cells", "Use fewer stocks, regions or steps.")
 
 
 def distinct(names: Iterable[str]) -> Array:

@@ -26,8 +26,8 @@ EVERY_STEP = -1
 MOST_FISH, MOST_RATE = 1e15, 1e9
 
 #: Under ``fit``, these give a row its own parameter; _NO leaves it fixed; any other word names a shared parameter.
-YES = ("yes", "y", "true", "1", "x")
-_NO = ("", "no", "n", "false", "0", "-", "fixed", "na", "n/a")
+YES = ("yes", "y", "true", "1", "1.0", "x")
+_NO = ("", "no", "n", "false", "0", "0.0", "-", "fixed", "na", "n/a")
 
 _Step = Annotated[Whole, within(0, 10**9)]
 
@@ -146,13 +146,25 @@ def read(folder: Folder) -> Inputs:
     for name, columns in wanted.items():
         tables[name] = empty_table(name, columns)
         with problems.gather():
-            tables[name] = folder.table(name, columns, optional=name not in _REQUIRED)
+            foreign = _foreign_columns(config.form, name)
+            table = tables[name] = folder.table(name, (*columns, *foreign), optional=name not in _REQUIRED)
+            for column in (
+                column.name for column in foreign if any(fold(cell) not in _NO for cell in table[column.name])
+            ):
+                problems.add(f"{table.place}, column {column}", f"the form {config.form} cannot use this. Remove it.")
     for name in dict.fromkeys(name for form in FORMS for name in layout(form) if name not in wanted):
         with problems.gather():
             if folder.has(name):
                 problems.add(folder.path / name, f"the form {config.form} has no use for this table. Remove it.")
     problems.raise_if_any()
     return Inputs(config, tables, str(folder.file))
+
+
+def _foreign_columns(form: str, table: str) -> list[Column]:
+    """List the columns that mean something elsewhere, so that to pass over a value in one would mislead."""
+    fishing = ("induced",) if form == SELECTIVE else ("mark_selective", "drop_off")
+    names = {"fishing": fishing, "survival": ("fit",), "spawning": ("fit",)}.get(table, ())
+    return [_name(name) for name in names]
 
 
 def _check_config(config: Config, place: str, problems: Problems) -> None:

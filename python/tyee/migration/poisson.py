@@ -66,6 +66,7 @@ class Estimability:
     """What the counts tell about the parameters at one point."""
 
     rank: int
+    freedom: int  #: the counts, less the rank without the parameters at a bound
     groups: list[Array]  #: sets of parameters that the counts cannot separate; one alone has no effect on them
     at_bound: Flags
     standard_error: Floats  #: NaN for those in a group or at a bound
@@ -151,7 +152,8 @@ def estimability(problem: Problem, x: Floats) -> Estimability:
     jacobian = problem.jacobian(x) * scale
     relative = jacobian / np.maximum(mean, abs(jacobian).max(axis=1))[:, None]
     _, singular, directions = np.linalg.svd(relative, full_matrices=False)
-    seen = directions[singular > _NULL * max(singular.max(), 1.0)]
+    least = _NULL * max(singular.max(), 1.0)
+    seen = directions[singular > least]
     unseen = np.eye(len(x)) - seen.T @ seen
     linked = abs(unseen) > _ENTANGLED
     lost = np.diag(unseen) > _ENTANGLED
@@ -162,4 +164,5 @@ def estimability(problem: Problem, x: Floats) -> Estimability:
     error = scale * np.linalg.norm(directions @ seen / np.maximum(singular, 1e-100)[:, None], axis=0)
     full = problem.matrix[problem.matrix @ x > problem.room - _NEAR].any(axis=0)
     at_bound = (x < _NEAR * problem.usual) | (x > (1 - _NEAR) * problem.high) | full
-    return Estimability(len(seen), groups, at_bound, np.where(lost | at_bound, np.nan, error))
+    freedom = len(mean) - int(np.linalg.matrix_rank(relative * ~at_bound, least))
+    return Estimability(len(seen), freedom, groups, at_bound, np.where(lost | at_bound, np.nan, error))

@@ -60,7 +60,9 @@ def build(inputs: Inputs, *, pooled: bool = False) -> System:
         problem = f"no fish survive in the donors of {grid.describe(t, c, r)}. List its donors, or mend their catch."
         problems.add(escaped.place, problem)
     problems.raise_if_any()
-    k[-1][:, (origin == target) & ~routes.escapes] = 1.0  # the last survivors stay where they are
+    # The last survivors remain where they are, unless the escapement already stands for them.
+    staying = (origin == target) & ~routes.escapes
+    k[-1][:, staying] = by_region(k[-1], origin, size)[:, origin[staying]] == 0
 
     initial = np.concatenate([abundance[:1], np.where(fed, 0.0, following)[:-1]])
     if len(unfed := np.argwhere(initial[1:] > 0)):
@@ -75,8 +77,8 @@ def build(inputs: Inputs, *, pooled: bool = False) -> System:
     blank = np.full(len(fished), "", object)
     fisheries = {"fishery": grid.regions[fished], "region": grid.regions[fished], "gear": blank, "participant": blank}
     quantities = {name: Quantity.fixed(value) for name, value in values.items()}
-    lengths = np.ones(len(grid.steps))
-    return System(LINEAR_LAW, grid.steps, lengths, cohorts, grid.regions, fisheries, fished, routes, quantities, True)
+    axes = grid.steps, np.ones(len(grid.steps)), cohorts, grid.regions, grid.escapement
+    return System(LINEAR_LAW, *axes, fisheries, fished, routes, quantities, indexed=True)
 
 
 def _donors(inputs: Inputs, grid: Grid, problems: Problems) -> Flags:

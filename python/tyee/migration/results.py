@@ -14,7 +14,8 @@ from tyee.migration.system import System, by_region
 from tyee.report.charts import Chart, Lines, Series
 from tyee.result import Breakdown, Result
 
-_LABELS = ("stock", "mark", "fishery", "gear", "participant", "region", "step")
+_FISHERY = ("fishery", "gear", "participant")
+_LABELS = ("stock", "mark", *_FISHERY, "region", "step")
 _MOST_PANELS = 6
 
 
@@ -38,7 +39,7 @@ class Run:
             "escapement": self._escapement(),
             "migration": self._migration(),
         }
-        breakdown = Breakdown(self._breakdown, _LABELS, tuple(totals))
+        breakdown = Breakdown(self._breakdown, _LABELS, tuple(totals), apart=dict.fromkeys(_FISHERY, "escapement"))
         return Result(title, tables, totals=totals, breakdown=breakdown, notes=notes, charts=self._charts)
 
     def _total(self, kind: int, name: str = "") -> Floats:
@@ -132,7 +133,7 @@ class Run:
         et, ec, er = np.nonzero(escapement)
         table = {name: np.append(labels[c], labels[ec]) for name, labels in system.cohorts.items()}
         for name, labels in system.fisheries.items():
-            table[name] = np.append(labels[f], system.regions[er] if name == "region" else np.full(len(er), "", object))
+            table[name] = np.append(labels[f], system.regions[er] if name == "region" else np.full(len(er), None))
         table["step"] = system.steps[np.append(t, et)]
         table |= {name: np.append(values[t, c, f], np.zeros(len(et))) for name, values in self._catch.items()}
         return table | {"escapement": np.append(np.zeros(len(t)), escapement[et, ec, er])}

@@ -52,8 +52,8 @@ class Slots:
 
     def fill(self, settings: Floats) -> Floats:
         """Return an array (slot, evaluation) from one (setting, evaluation)."""
-        values = np.zeros((self._first_derived + len(self._recipes), settings.shape[1]))
-        values[0], values[1 : self._first_derived] = 1.0, settings
+        values = np.empty((self._first_derived + len(self._recipes), settings.shape[1]))
+        values[0], values[1 : self._first_derived], values[self._first_derived :] = 1.0, settings, 0.0
         for recipe, slot in self._recipes.items():
             for factor, first, second in recipe:
                 values[slot] += factor * values[first] * values[second]
@@ -85,6 +85,7 @@ class System:
     lengths: Floats
     cohorts: Columns  #: stock and mark
     regions: Array
+    escapement: Flags  #: by region
     fisheries: Columns  #: fishery, region, gear and participant
     fishery_region: Integers
     routes: Routes
@@ -106,7 +107,7 @@ class System:
         return self["rate"].present | self["induced"].present
 
 
-def by_region(values: Floats, region: Integers, regions: int) -> Floats:
+def by_region(values: Array, region: Integers, regions: int) -> Floats:
     """Add up an array by (step, cohort, item) over the items of each region."""
     total = np.zeros((*values.shape[:-1], regions))
     for item, r in enumerate(region.tolist()):
