@@ -194,6 +194,13 @@ def test_slips(example, table, old, new, message):
         tyee.load(path.parent)
 
 
+def test_a_misspelt_optional_table_is_not_passed_over(example):
+    folder = example("two-rivers")
+    (folder / "induced.csv").rename(folder / "inducd.csv")
+    with pytest.raises(tyee.InputError, match=r"inducd.csv.*Rename it to induced"):
+        tyee.load(folder)
+
+
 def test_a_table_in_two_files(example):
     folder = example("two-rivers")
     (folder / "Prices.tsv").write_text("fishery\tprice")

@@ -126,7 +126,7 @@ def read_tables(folder: Folder, options: Options) -> Tables:
 
 def rmis_paths(folder: Folder, name: str, given: tuple[str, ...] | None) -> list[Path]:
     """Find the releases or recoveries: where model.toml says, or else under their own name in the model's folder."""
-    source = folder._locate(name)
+    source = folder.locate(name)
     if source is not None and (source.columns or squeeze(source.sheet or name) != name):
         raise InputError(f"{folder.file}, tables.{name}: RMIS files keep their own names. Give the file alone.")
     if given:

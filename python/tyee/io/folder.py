@@ -1,5 +1,6 @@
 """A model folder: its model.toml, and the tables that lie beside it or that it names."""
 
+import difflib
 from collections.abc import Sequence
 from functools import cached_property
 from pathlib import Path
@@ -14,6 +15,8 @@ from tyee.io.sheets import TEXT_TABLES, WORKBOOKS, sheet_names
 from tyee.io.tables import Reading, Table, empty_table, read_table
 from tyee.io.toml import FileSchema, Schema, read_toml, validate
 from tyee.names import fold, quote, squeeze, suggest
+
+_MISSPELT = 0.85  # how like the name of an absent table a file's name must be to count as a slip
 
 
 class Source(Schema):
@@ -65,20 +68,29 @@ class Folder:
         return self.path / as_path(path.replace("\\", "/"), str(self.file))
 
     def expect(self, names: Sequence[str]) -> None:
-        """Say which tables the kind knows, so that a misspelt entry of ``[tables]`` is not passed over."""
+        """Say which tables the kind knows, so that a misspelt file or entry of ``[tables]`` is not passed over."""
         problems = Problems()
         for name in self._layout.tables or ():
             if name not in names:
                 problems.add(f"{self.file}, tables.{name}", f"this model has no such table. {suggest(name, names)}")
+        named = {Path(source.file).name for source in (self._layout.tables or {}).values()}
+        files = [path for path in find_file(self.path, "*", TEXT_TABLES + WORKBOOKS) if path.name not in named]
+        present = {squeeze(path.stem): str(path) for path in files}
+        present |= {squeeze(sheet): f"{book}, sheet {sheet}" for book, sheet in self._sheets}
+        strangers = present.keys() - {squeeze(name) for name in names}
+        for name in names:
+            if squeeze(name) not in present and name not in (self._layout.tables or {}):
+                for near in difflib.get_close_matches(squeeze(name), strangers, 1, _MISSPELT):
+                    problems.add(present[near], f"this model has no such table. Rename it to {name}, or move it away.")
         problems.raise_if_any()
 
     def has(self, name: str) -> bool:
         """Tell whether a table is present."""
-        return self._locate(name) is not None
+        return self.locate(name) is not None
 
     def table(self, name: str, columns: Sequence[Column], *, optional: bool = False) -> Table:
         """Read the table `name`. An optional one that is absent, or has only its header, comes back empty."""
-        source = self._locate(name)
+        source = self.locate(name)
         if source is None:
             if optional:
                 return empty_table(f"{self.path / name}.csv", columns)
@@ -105,7 +117,7 @@ class Folder:
     def _sheets(self) -> list[tuple[Path, str]]:
         return [(book, sheet) for book in find_file(self.path, "*", WORKBOOKS) for sheet in sheet_names(book)]
 
-    def _locate(self, name: str) -> Source | None:
+    def locate(self, name: str) -> Source | None:
         """Find a table: where model.toml says, or else in the one file or worksheet of its name."""
         if name in (named := self._layout.tables or {}):
             return named[name]

@@ -82,8 +82,9 @@ def _as_list(value: Any) -> object:
 #: Lets one value stand for a list of one, as in ``Annotated[tuple[Month, ...], ONE_OR_MORE]``.
 ONE_OR_MORE = BeforeValidator(_as_list)
 
-Number = Annotated[float, BeforeValidator(_not_a_switch)]
-Whole = Annotated[int, BeforeValidator(_not_a_switch)]
+NOT_A_SWITCH = BeforeValidator(_not_a_switch)
+Number = Annotated[float, NOT_A_SWITCH]
+Whole = Annotated[int, NOT_A_SWITCH]
 NonNegative = Annotated[Number, within(0)]
 Positive = Annotated[Number, within(0, above_low=True)]
 Share = Annotated[Number, within(0, 1)]

@@ -6,7 +6,7 @@ from typing import Annotated, Self
 from pydantic import Field, model_validator
 
 from tyee.io.folder import ModelFile
-from tyee.io.toml import ONE_OR_MORE, Number, Schema, Share, Whole, keyword, within
+from tyee.io.toml import NOT_A_SWITCH, ONE_OR_MORE, Number, Schema, Share, Whole, keyword, within
 
 METHODS = ("exact", "yields1983")
 UNITS_PER_YEAR = {"year": 1.0, "month": 12.0, "week": 365.25 / 7, "day": 365.25}
@@ -24,7 +24,7 @@ Factor = Annotated[Number, within(0, 1e15, above_low=True), within(1e-30)]
 Exponent = Annotated[Number, within(0, 10, above_low=True), within(0.1)]
 Rate = Annotated[Number, within(0)]
 Conditional = Annotated[Number, within(0, 1, below_high=True)]
-Unbounded = Annotated[float, Field(allow_inf_nan=True, strict=True)]
+Unbounded = Annotated[float, Field(allow_inf_nan=True), NOT_A_SWITCH]
 Method = Annotated[str, keyword(*METHODS)]
 
 
