@@ -10,8 +10,9 @@ module tyee_monthly_calibration
 
     !> A smaller share of a year's fish is no fish at all. It keeps every rate finite.
     real(wp), parameter :: least_share = 1.0e-100_wp
-    !> An allocation that misses a cohort's size by less than this share takes it exactly.
-    real(wp), parameter :: rounding = 1.0e-11_wp
+    !> An allocation that misses a cohort's size by less than this share of the stock's recruits takes it exactly.
+    !> What rounding leaves would otherwise count as fish, and could draw a whole month's induced deaths.
+    real(wp), parameter :: rounding = 1.0e-13_wp
 
     type :: calibration_t
         ! By maturity and year; by step, maturity and year:
@@ -159,17 +160,19 @@ contains
     pure subroutine allocate_catch(coast, fit)
         type(coast_t), intent(in) :: coast
         type(calibration_t), intent(inout) :: fit
-        real(wp) :: entering, left
+        real(wp) :: recruits, entering, left
         integer :: y, m, t, c, k, stage
 
         fit%deaths = 0.0_wp
         fit%spawners = 0.0_wp
         stage = 0
+        recruits = 0.0_wp
         do y = 1, size(coast%years)
             associate (year => coast%years(y))
+                if (year%youngest) recruits = sum(fit%stock_fish(1, :, y))
                 do c = year%first, year%last, year%stride
                     if (year%youngest) then
-                        entering = coast%cohorts(c)%share*sum(fit%stock_fish(1, :, y))
+                        entering = coast%cohorts(c)%share*recruits
                     else
                         entering = fit%carried(immature, c - 1)
                     end if
@@ -185,7 +188,7 @@ contains
                             fit%allotted(t, m, c) = fit%carried(m, c)
                             left = survivors(coast%fishing_first, fit%survival(m, y), fit%carried(m, c), &
                                              fit%deaths(t, m, c), fit%spawners(t, m, c))
-                            if (abs(left) <= rounding*fit%carried(m, c)) left = 0.0_wp
+                            if (abs(left) <= rounding*recruits) left = 0.0_wp
                             fit%overdrawn(t, m, c) = max(-left, 0.0_wp)
                             fit%carried(m, c) = max(left, 0.0_wp)
                         end do

@@ -2,6 +2,7 @@
 
 import copy
 import random
+import re
 from collections import Counter
 
 import numpy as np
@@ -14,7 +15,8 @@ from tests.monthly.reference import Reference
 pytestmark = pytest.mark.filterwarnings("ignore::tyee.DataWarning")
 
 OUTPUTS = ["landed", "yield", "value", "induced", "escapement"]
-SEEDS = [pytest.param(seed, marks=[pytest.mark.kernel] * (seed in (1, 2))) for seed in range(12)]
+# Coast 69 has a cohort whose last fish are so few that rounding, from when they were many, shows.
+SEEDS = [pytest.param(seed, marks=[pytest.mark.kernel] * (seed in (1, 2))) for seed in (*range(11), 69)]
 
 
 def coast_of(seed):
@@ -86,7 +88,8 @@ def test_calibration_matches_the_reference(case):
     assert_same(abundance.to_dict(), {(*sub, *k): n for sub, fish in reference.fish.items() for k, n in fish.items()})
     warnings = "\n".join(result.warnings)
     assert ("held at zero" in warnings) == bool(reference.overdrawn)
-    assert (f"{reference.left_out:.6g} induced deaths have no fish" in warnings) == (reference.left_out > 0)
+    left_out = re.findall(r"(\S+) induced deaths have no fish", warnings)
+    assert sum(map(float, left_out)) == pytest.approx(reference.left_out, rel=1e-5)
 
 
 def test_scenarios_match_the_reference_and_account_for_every_recruit(case):
