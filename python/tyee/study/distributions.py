@@ -78,10 +78,17 @@ def read_distributions(
     inputs = []
     for place, text, given in entries:
         with problems.gather():
-            key = Key.parse(text, model._settings, "setting" if isinstance(source, Mapping) else f"{place}, setting")
+            key = _key(model, place, text)
             inputs.append(Uncertain(key.text, _quantile(place, model._settings[key.name], given)))
     problems.raise_if_any()
     return inputs, goals
+
+
+def _key(model: Model, place: str, text: object) -> Key:
+    try:
+        return Key.parse(text, model._settings, "setting")
+    except InputError as error:
+        raise InputError(f"{place}, {error}") from None
 
 
 def _quantile(place: str, setting: Setting, given: Any) -> Callable[[Floats], Array]:
