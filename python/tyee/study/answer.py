@@ -18,6 +18,7 @@ _DIGITS = 6  # as many as a terminal or a report shows
 _MARGINS = (0.0, 1e-7, 1e-6, 1e-5)  # shares of each bound, kept in hand in turn until a rounded point meets them all
 _ROUNDINGS = 64
 _ROUNDING_MAY_COST = 1e-4  # of the objective's spread
+_AS_GOOD_AS_ZERO = 1e-10  # of a range
 _TIGHT = 1e-4  # of an output's spread
 _CHECKED_ALONE = 200
 
@@ -87,8 +88,8 @@ def _roundings(trials: Trials, point: Floats) -> Floats:
         sides = [float((exact / unit).to_integral_value(way) * unit) for way in (ROUND_FLOOR, ROUND_CEILING)]
         within = [side for side in sides if space.low[i] <= side <= space.high[i]] or [point[i]]
         down[i], up[i] = within[0], within[-1]
-        if point[i] - space.low[i] < 1e-9 * space.span[i] and space.low[i] == 0:
-            down[i] = 0.0
+        if space.low[i] == 0 and point[i] < _AS_GOOD_AS_ZERO * space.span[i]:
+            down[i] = up[i] = 0.0
     raised = trials.rng.random((_ROUNDINGS, len(point))) < np.linspace(0, 1, _ROUNDINGS)[:, None]
     points = np.unique(np.where(raised, up, down), axis=0)
     return points[np.argsort([len(repr(row)) for row in points.tolist()], kind="stable")]  # short numbers win a tie
