@@ -19,7 +19,7 @@ module tyee_fram_layout
     integer, parameter, public :: retention_input = 9, marked_misid = 13, unmarked_misid = 14, selective_dropoff = 15
     integer, parameter, public :: dropoff = 16, modelled_share = 17, base_limit = 18, legal_release_share = 19
     integer, parameter, public :: fishable = 20, adjustment = 21, target_ratio = 25, all_rules = 28
-    real(wp), parameter, public :: by_scaler = 1.0_wp, by_quota = 2.0_wp, by_rate = 3.0_wp
+    real(wp), parameter, public :: by_scaler = 1.0_wp, by_quota = 2.0_wp  ! 0 is off, and 3 a harvest rate
 
     ! The biology of a cohort; natural mortality has one entry for each step.
     integer, parameter, public :: recruit_scaler = 1, growth = 2, natural_mortality = 3

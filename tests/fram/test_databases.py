@@ -165,6 +165,17 @@ def test_bad_cells(name, column, value, words, cli, saved):
     cli("run", saved(tables)).refused(words)
 
 
+def test_doubtful_tables_warn(saved):
+    tables = made_up(1)
+    tables["IncidentalRate"] = tables["IncidentalRate"].iloc[:0]
+    tables["BaseCohort"] = pd.concat([tables["BaseCohort"].iloc[:1].assign(BaseCohortSize=1), tables["BaseCohort"]])
+    del tables["SLRatio"]
+    said = " ".join(tyee.load(saved(tables)).run().warnings)
+    assert "IncidentalRate: there is no row for BasePeriodID 7" in said
+    assert "BaseCohort, row 1: a later row has the same StockID, Age" in said
+    assert "SLRatio is missing, so its defaults are used" in said
+
+
 def outcome_of(path, **how):
     with suppress(tyee.InputError):
         return tyee.load(path, **how).run()

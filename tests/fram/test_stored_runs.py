@@ -149,7 +149,7 @@ def test_coho(coho, shared, tmp_path):
 
 
 def test_coho_meets_its_own_targets_near_the_stored_scalers(coho, shared):
-    """The stored scalers come from FRAM's own backward run on these targets, rounded to four decimals."""
+    """The stored run nearly meets these targets, so the fit should stay near its scalers."""
     tables = coho.calibrate().tables
     assert len(tables["targets"]) == 91
     assert tables["targets"].gap.abs().max() < 0.01

@@ -22,6 +22,7 @@ NO_TARGET = -1.0
 
 # Tables whose every row has a default, so that a database can do without them.
 _WITH_DEFAULTS = ("StockFisheryRateScaler", "SLRatio", "EncounterRateAdjustment")
+_NEVER_EMPTY = ("StockRecruit", "FisheryScalers", "NaturalMortality", "IncidentalRate", "ShakerMortRate")
 
 
 @dataclass(frozen=True)
@@ -48,6 +49,9 @@ def read_tables(database: Database, names: list[str], problems: Problems, **want
             warn(f"{database.path}: the table {name} is missing, so its defaults are used. Add it, even if empty.")
         with problems.gather():
             tables[name] = database.rows(name, optional=name in _WITH_DEFAULTS, **wanted)
+            if name in _NEVER_EMPTY and not len(tables[name]):
+                ids = ", ".join(f"{column} {value}" for column, value in wanted.items())
+                warn(f"{tables[name].place}: there is no row for {ids}, so every value is 0. Check that this is meant.")
     return tables
 
 

@@ -102,7 +102,7 @@ def _compare(database: Database, runs: list[Run], other: Database | None, by: Se
 
 def _in_brief(changed: Columns) -> str:
     """Count the changed inputs, and name the first fisheries that are set in another way."""
-    flags = np.flatnonzero(changed["input"] == "FisheryFlag") if len(changed["input"]) else []
+    flags = [i for i, name in enumerate(changed["input"]) if name == "FisheryFlag"]
     named = [f"Fishery {changed['fishery'][i]}, step {changed['step'][i]}: {changed['meaning'][i]}." for i in flags]
     more = [f"And {len(named) - _MOST_NAMED} more flags."] * (len(named) > _MOST_NAMED)
     return " ".join([f"{len(changed['input']):,} input(s) differ.", *named[:_MOST_NAMED], *more])
