@@ -1,0 +1,1 @@
+"""The Pacific Salmon Commission Chinook Model."""
