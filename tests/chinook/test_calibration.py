@@ -17,6 +17,7 @@ def observed_folder(folder, *, by_age=True, **keys):
     case = made_up_case(5, years=18)
     for y in range(6, 18):
         case.limits[y, 2] = (8e3, False)
+    case.ev[11:] = case.ev[:11].mean(axis=0)  # as a calibration assumes of the broods that it cannot see
     true = project(case)
     rows = []
     for y, s in np.ndindex(SEEN, 5):

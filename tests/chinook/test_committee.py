@@ -38,9 +38,9 @@ def parse(path):
 
 
 def calibration_1702(ctc, folder, year, last_year=None, scale=1, **keys):
-    """Write a model that starts from the fitted cohorts of a year."""
+    """Write a model that starts from the fitted cohorts of a year, with only the seven published fisheries open."""
     codes, _ = parse(ctc / OLD)
-    stocks = pd.DataFrame({"stock": codes, "production": "truncated at peak", "alpha": 2, "goal": 5e4})
+    stocks = pd.DataFrame({"stock": codes, "production": "truncated at peak", "alpha": 2, "goal": 1e5})
     stocks.to_csv(folder / "stocks.csv", index=False)
     fisheries = pd.read_csv(ctc / "fitted/fisheries.csv").set_index("fishery").reindex(range(1, 26))
     fisheries.assign(gear="troll", ocean_net=fisheries.ocean_net == 1).to_csv(folder / "fisheries.csv")
@@ -50,7 +50,8 @@ def calibration_1702(ctc, folder, year, last_year=None, scale=1, **keys):
     cnr = pd.read_csv(ctc / "fitted/cnr.csv").query(f"year == {year}")
     cnr.assign(non_retention="reported encounters").to_csv(folder / "regulations.csv", index=False)
     head = {"kind": "chinook", "first_year": year, "last_year": last_year or year, "stk": str(ctc / OLD)}
-    (folder / "model.toml").write_text(toml_text(head | keys))
+    unpublished = {"fishery": fisheries.index[fisheries.pnv2.isna()], "closed": True}
+    (folder / "model.toml").write_text(toml_text(head | keys | {"change": [unpublished, *keys.get("change", ())]}))
     return tyee.load(folder)
 
 

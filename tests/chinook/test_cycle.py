@@ -60,6 +60,7 @@ def test_every_action_agrees_with_a_plain_calculation(tmp_path, seed, rule):
     case = made_up_case(seed)
     case.share, case.strays = seed % 2 == 1, {3: (2, 1500)}
     case.h[1, :, 4], case.goal[:2] = 0.12, (8e3, 6e3)
+    case.ev[:, :2] *= 1.6
     case.h[2, 0, 2] = 2.5 * (seed == 0)  # more than the cohort
     model = tyee.load(write_case(case, tmp_path))
     result = model.run(every_action(case, rule))
