@@ -75,7 +75,7 @@ def _cluster(bench: Bench, rivers: tyee.Model) -> None:
     from distributed import LocalCluster
 
     bench.heading("Studies: a sweep of two-rivers, calibrated again at each point, on a local Dask cluster")
-    vary = {"natural_mortality": np.linspace(0.1, 0.5, 500), "size_limit[gear=troll]": np.linspace(20, 25, 400)}
+    vary = {"natural_mortality": np.linspace(0.1, 0.5, 500), "effort[gear=troll]": np.linspace(0.5, 1.5, 400)}
 
     def timed(**where: object) -> tuple[float, float, np.ndarray]:
         wall, processor = time.perf_counter(), time.process_time()
