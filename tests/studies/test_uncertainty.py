@@ -126,7 +126,10 @@ def test_draws_without_a_result_are_counted_and_miss_the_goals():
     ("text", "words"),
     [
         ("", "nothing is uncertain"),
-        ('[[input]]\nsetting = "hookng"\ndistribution = "uniform"', "input 1, setting 'hookng': this model has no such setting."),
+        (
+            '[[input]]\nsetting = "hookng"\ndistribution = "uniform"',
+            "input 1, setting 'hookng': this model has no such setting.",
+        ),
         (HOOKING + 'distribution = "normall"', "Did you mean 'normal'?"),
         (HOOKING + 'distribution = "normal"\nmean = 0.3', "needs mean and sd"),
         (HOOKING + 'distribution = "uniform"\nlow = 0\nhigh = 1\nsd = 1', "needs low and high"),
