@@ -2,9 +2,7 @@
 kernels = []
 bindings = []
 foreach folder : ['numerics', 'yields', 'monthly', 'cohort', 'migration', 'chinook', 'fram']
-  if import('fs').exists(folder / 'meson.build')
-    subdir(folder)
-  endif
+  subdir(folder)
 endforeach
 
 fortran = meson.get_compiler('fortran')

@@ -4,6 +4,7 @@ The blocks of a page run in order, in one empty folder. A block marked ``sh`` or
 marked ``no-run``; one marked ``file=NAME`` is saved under that name. Other blocks are only shown.
 """
 
+import doctest
 import os
 import re
 import shlex
@@ -12,6 +13,8 @@ import sys
 from pathlib import Path
 
 import pytest
+
+import tyee
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
@@ -49,3 +52,14 @@ def test_page_runs(page, cli, tmp_path, monkeypatch):
 def test_links_lead_somewhere(page):
     targets = re.findall(r"\]\((?!https?:)([^)#]+)[^)]*\)", BLOCK.sub("", page.read_text()))
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+@pytest.mark.filterwarnings("ignore::tyee.DataWarning")
+def test_examples_in_docstrings(cli, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for line in cli("example").out.splitlines():
+        cli("example", line.split()[0])
+    modules = {sys.modules[getattr(tyee, name).__module__] for name in tyee.__all__}
+    outcomes = [doctest.testmod(module) for module in modules]
+    assert sum(outcome.attempted for outcome in outcomes) > 0
+    assert sum(outcome.failed for outcome in outcomes) == 0

@@ -13,11 +13,7 @@ _EXAMPLES = Path(__file__).parent / "examples"
 
 def example_names() -> list[str]:
     """List the examples."""
-    return sorted(path.parent.name for path in _EXAMPLES.glob("*/model.toml")) + _databases()
-
-
-def _databases() -> list[str]:
-    return sorted(path.parent.name for path in _EXAMPLES.glob("*/RunID.csv"))
+    return sorted(path.name for path in _EXAMPLES.iterdir() if path.is_dir())
 
 
 def example_folder(name: str) -> Path:

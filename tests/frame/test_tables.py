@@ -4,6 +4,7 @@ import calendar
 import csv
 import datetime
 import io
+import os
 import random
 import re
 import zipfile
@@ -258,7 +259,7 @@ def damaged(data, chance):
 def test_damaged_files_give_a_result_or_a_named_error(example, name):
     folder = to_workbooks(example("two-rivers"), together=True) if name == "workbook" else example(name)
     chance, refused = random.Random(name), 0
-    for _ in range(int(__import__("os").environ.get("FUZZ", 60))):
+    for _ in range(int(os.environ.get("TYEE_FUZZ_ROUNDS", "60"))):
         path = chance.choice(sorted(path for path in folder.rglob("*") if path.is_file()))
         whole = path.read_bytes()
         path.write_bytes(damaged(whole, chance))

@@ -37,8 +37,7 @@ def _tyee(
 
 
 for _name in _COMMANDS:
-    if os.path.exists(f"{__path__[0]}/{_name}.py") or os.path.exists(f"{os.path.dirname(__file__)}/{_name}.py"):  # noqa
-        app.command(_name)(import_module(f"tyee.cli.{_name}").command)
+    app.command(_name)(import_module(f"tyee.cli.{_name}").command)
 
 
 def _tell(label: str, message: object) -> None:

@@ -14,17 +14,17 @@ _PUBLICATIONS = ("plaice", "funk-1983", "lassen-1980", "norris-1997")
 
 def reproduce(name: str | None = None) -> Result:
     """Reproduce one publication, or the tables of figures of them all."""
-    present = {module.name for module in iter_modules(__path__)}
-    names = [name for name in _PUBLICATIONS if name.replace("-", "_") in present]
     if name is not None:
-        if name not in names:
-            raise InputError(f"reproduce: {quote(name)} is not known. {suggest(name, names)}")
+        if name not in _PUBLICATIONS:
+            raise InputError(f"reproduce: {quote(name)} is not known. {suggest(name, _PUBLICATIONS)}")
         result: Result = import_module(f"tyee.reproduce.{name.replace('-', '_')}").reproduce()
         return result
-    results = {name: reproduce(name) for name in names}
+    results = {name: reproduce(name) for name in _PUBLICATIONS}
     tables = [result._tables["figures"] for result in results.values()]
     merged = {column: np.concatenate([table[column].astype(object) for table in tables]) for column in tables[0]}
-    merged["figure"] = np.array([f"{n}: {f}" for n, t in zip(names, tables, strict=True) for f in t["figure"]], object)
+    merged["figure"] = np.array(
+        [f"{n}: {f}" for n, t in zip(results, tables, strict=True) for f in t["figure"]], object
+    )
     return Result(
         "Published figures, computed again",
         {"figures": merged},
