@@ -37,7 +37,7 @@ contains
         real(wp), contiguous, intent(out) :: conversion(:, :)             !! (fishery, evaluation)
         integer, contiguous, intent(out) :: passes(:), doubts(:)          !! (evaluation)
         integer, intent(out) :: status
-        type(state) :: now
+        type(state), target :: now
         real(wp), allocatable :: ratios(:, :, :), modelled(:, :, :)
         logical :: done(lanes)
         integer :: start, pass, i, n, used(lanes)

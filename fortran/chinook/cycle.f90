@@ -8,6 +8,7 @@ module tyee_chinook_cycle
     use tyee_chinook_fishing, only: phase, prepare, open_fishery, survey, strike, settle, landed, harvest_ratio
     use tyee_chinook_production, only: production
     use tyee_chinook_river, only: manage_rivers
+    use tyee_chinook_workspace, only: workspace, reserve, carve, copy, clear
     implicit none
     private
     public :: prepare_state, load_lanes, advance
@@ -23,16 +24,17 @@ module tyee_chinook_cycle
         real(wp), allocatable :: values(:, :)      !! (lane, setting)
         real(wp), allocatable :: ev(:, :, :)       !! (lane, stock, brood): broods up to 0 scale the first cohorts
         real(wp), allocatable :: conversion(:, :)  !! (lane, fishery): model fish per real fish
-        real(wp), allocatable :: fishery(:, :, :)  !! (lane, column, fishery)
-        real(wp), allocatable :: stock(:, :, :)    !! (lane, column, stock)
-        real(wp), allocatable :: cohort(:, :, :)   !! (lane, age 1 to 5, stock): N at the start of the year
-        real(wp), allocatable :: escaped(:, :, :)  !! (lane, age 2 to 5, stock): E
-        real(wp), allocatable :: surplus(:, :, :)  !! Taken under fixed escapement
-        real(wp), allocatable :: young(:, :, :)    !! (lane, age, stock): next year's ages 1 and 2
-        real(wp), allocatable :: limit(:, :)       !! (lane, fishery): Q'
-        real(wp), allocatable :: k(:, :)           !! (lane, fishery)
         real(wp), allocatable :: effort(:, :)      !! (lane, river): u
-        real(wp), allocatable :: free_loss(:, :, :), decay(:, :, :)  !! Work space
+        type(workspace) :: space
+        real(wp), pointer, contiguous :: fishery(:, :, :) => null()  !! (lane, column, fishery)
+        real(wp), pointer, contiguous :: stock(:, :, :) => null()    !! (lane, column, stock)
+        real(wp), pointer, contiguous :: cohort(:, :, :) => null()   !! (lane, age 1 to 5, stock): N
+        real(wp), pointer, contiguous :: escaped(:, :, :) => null()  !! (lane, age 2 to 5, stock): E
+        real(wp), pointer, contiguous :: young(:, :, :) => null()    !! Next year's ages 1 and 2
+        real(wp), pointer, contiguous :: surplus(:, :, :) => null()  !! Set only for stocks under fixed escapement
+        real(wp), pointer, contiguous :: limit(:, :) => null()       !! (lane, fishery): Q'
+        real(wp), pointer, contiguous :: k(:, :) => null()
+        real(wp), pointer, contiguous :: free_loss(:, :, :) => null(), decay(:, :, :) => null()  !! Work space
         logical, allocatable :: limited(:)         !! (fishery): some lane has a ceiling
         integer, allocatable :: doubts(:, :)       !! (lane, fishery): this year's
         integer :: all_doubts(lanes)               !! Of every year so far
@@ -42,11 +44,11 @@ contains
 
     !> Allocate a state.
     pure subroutine prepare_state(self, model, settings, status)
-        type(state), intent(out) :: self
+        type(state), target, intent(out) :: self
         type(inputs), intent(in) :: model
         integer, intent(in) :: settings
         integer, intent(out) :: status
-        integer :: i, failure
+        integer :: i, slots, failure
 
         status = status_no_memory
         do i = ocean, river
@@ -54,14 +56,21 @@ contains
             if (failure /= 0) return
         end do
         associate (ns => model%stocks, nf => model%fisheries)
-            ! allow(multiple-allocations-with-stat)
+            slots = size(self%phases(river)%kept, 3)
+            call reserve(self%space, (fishery_settings + 2)*nf + (stock_settings + 15)*ns + 4*slots, failure)
+            if (failure /= 0) return
+            call carve(self%space, self%fishery, fishery_settings, nf)
+            call carve(self%space, self%stock, stock_settings, ns)
+            call carve(self%space, self%cohort, 5, ns)
+            call carve(self%space, self%young, 2, ns)
+            call carve(self%space, self%surplus, 4, ns)
+            call carve(self%space, self%free_loss, 4, ns)
+            call carve(self%space, self%limit, 1, nf)
+            call carve(self%space, self%k, 1, nf)
+            call carve(self%space, self%decay, 4, slots)
             allocate (self%values(lanes, settings), self%ev(lanes, ns, -4:model%years), self%conversion(lanes, nf), &
-                      self%fishery(lanes, fishery_settings, nf), self%stock(lanes, stock_settings, ns), &
-                      self%cohort(lanes, 5, ns), self%escaped(lanes, 4, ns), self%surplus(lanes, 4, ns), &
-                      self%young(lanes, 2, ns), self%limit(lanes, nf), self%k(lanes, nf), &
-                      self%effort(lanes, model%rivers), self%free_loss(lanes, 4, ns), self%limited(nf), &
-                      self%decay(lanes, 4, size(self%phases(river)%kept, 3)), self%doubts(lanes, nf), stat=failure)
-            if (failure == 0) status = status_ok
+                      self%effort(lanes, model%rivers), self%limited(nf), self%doubts(lanes, nf))
+            status = status_ok
         end associate
     end subroutine prepare_state
 
@@ -103,11 +112,12 @@ contains
         last = terminal
         if (any(self%phases(river)%active)) then
             last = river
-            self%phases(river)%z(:, :, :) = self%phases(terminal)%left
+            call copy(4*lanes*model%stocks, self%phases(terminal)%left, self%phases(river)%z)
             call manage_rivers(self%phases(river), model, year, self%fishery, self%decay, self%effort, self%doubts)
         end if
         call spawn(self, model, year, last)
         do f = ocean, last
+            if (.not. self%phases(f)%capped) cycle
             call note_overfishing(4*model%stocks, self%phases(f)%z, self%phases(f)%exposed, self%all_doubts)
         end do
         do f = 1, model%fisheries
@@ -195,7 +205,7 @@ contains
             end do
             self%limited(f) = minval(self%limit(1:lanes, f)) < no_limit
         end do
-        self%k(:, :) = 1.0_wp
+        self%k(1:lanes, :) = 1.0_wp
         self%doubts(:, :) = 0
     end subroutine open_fisheries
 
@@ -206,19 +216,20 @@ contains
         type(inputs), intent(in) :: model
         integer, intent(in) :: year
         real(wp) :: next(lanes, model%fisheries), moved(lanes), catch(lanes)
-        logical :: coupled, done(lanes)
+        logical :: coupled, aiming, done(lanes)
         integer :: pass, f
 
         associate (sea => self%phases(ocean), run => self%phases(terminal))
-            sea%loss(:, :, :) = 0.0_wp
+            call clear(size(sea%loss), sea%loss)
             do f = 1, model%fisheries
                 if (.not. sea%active(f)) cycle
                 call survey(sea, model, f, self%fishery(:, :, f))
                 if (.not. self%limited(f)) then
                     call strike(sea, model, year, f, self%fishery(:, :, f), self%k(:, f))
                 else if (.not. run%active(f)) then
-                    self%k(:, f) = next_factor(self%k(:, f), self%limit(:, f), self%fishery(:, f_forced, f), &
-                                               sea%free_catch(:, f))
+                    catch = sea%free_catch(1:lanes, f)
+                    next(:, f) = next_factor(self%k(:, f), self%limit(:, f), self%fishery(:, f_forced, f), catch)
+                    self%k(1:lanes, f) = next(:, f)
                 end if
             end do
             call copy(size(sea%loss), sea%loss, self%free_loss)
@@ -230,7 +241,9 @@ contains
                     call strike(sea, model, year, f, self%fishery(:, :, f), self%k(:, f))
                 end do
                 call settle(sea)
-                if (coupled) call fish_run(run, model, year, sea%left, self%fishery, self%k)
+                ! The first pass only aims, so it leaves out the terminal deaths and the fisheries without a ceiling.
+                aiming = coupled .and. pass == 1
+                if (coupled) call fish_run(run, model, year, sea%left, self%fishery, self%k, aiming, self%limited)
                 moved = 0.0_wp
                 do f = 1, model%fisheries
                     if (.not. self%limited(f)) cycle
@@ -241,12 +254,12 @@ contains
                         self%fishery(1:lanes, f_forced, f), catch, int(model%fishery(f_method, f, year)))
                 end do
                 done = .not. moved > 0.0_wp
-                if (all(done) .or. pass == most_passes) exit
+                if ((all(done) .and. .not. aiming) .or. pass == most_passes) exit
                 do f = 1, model%fisheries
                     if (self%limited(f)) self%k(1:lanes, f) = merge(self%k(1:lanes, f), next(:, f), done)
                 end do
             end do
-            if (.not. coupled) call fish_run(run, model, year, sea%left, self%fishery, self%k)
+            if (.not. coupled) call fish_run(run, model, year, sea%left, self%fishery, self%k, .false., self%limited)
         end associate
         if (all(done)) return
         do f = 1, model%fisheries
@@ -280,12 +293,13 @@ contains
     end function ceiling_doubts
 
     !> Maturation, and terminal fishing outside the managed rivers.
-    pure subroutine fish_run(run, model, year, left, rules, k)
+    pure subroutine fish_run(run, model, year, left, rules, k, aiming, limited)
         type(phase), intent(inout) :: run
         type(inputs), intent(in) :: model
         integer, intent(in) :: year
         real(wp), intent(in) :: left(lanes, 4, model%stocks), rules(lanes, fishery_settings, model%fisheries)
         real(wp), intent(in) :: k(lanes, model%fisheries)
+        logical, intent(in) :: aiming, limited(model%fisheries)  !! If aiming, find only the catch of those limited
         real(wp) :: maturation
         integer :: i, a, s, f
 
@@ -300,11 +314,13 @@ contains
             end do
         end do
         do f = 1, model%fisheries
-            if (.not. run%active(f)) cycle
+            if (.not. run%active(f) .or. (aiming .and. .not. limited(f))) cycle
             call survey(run, model, f, rules(:, :, f))
-            call strike(run, model, year, f, rules(:, :, f), k(:, f))
+            run%k(1:lanes, f) = k(:, f)
+            if (.not. aiming) call strike(run, model, year, f, rules(:, :, f), k(:, f))
         end do
-        call settle(run)
+        run%capped = .false.
+        if (.not. aiming) call settle(run)
     end subroutine fish_run
 
     !> Escapement from the `last` phase, and next year's ages 1 and 2.
@@ -312,11 +328,10 @@ contains
         type(state), intent(inout) :: self
         type(inputs), intent(in) :: model
         integer, intent(in) :: year, last
-        real(wp) :: spawners(lanes), kept(lanes), young(lanes)
+        real(wp) :: spawners(lanes), kept(lanes), young(lanes), escaped(lanes)
         integer :: s, a, i
 
-        call copy(size(self%escaped), self%phases(last)%left, self%escaped)
-        self%surplus(:, :, :) = 0.0_wp
+        self%escaped => self%phases(last)%left
         do s = 1, model%stocks
             !$omp simd
             do i = 1, lanes
@@ -326,9 +341,11 @@ contains
             if (model%stock(s_fixed, s, year) > 0.5_wp) then
                 kept = model%life(l_goal, s)/max(spawners, model%life(l_goal, s))
                 spawners = min(spawners, model%life(l_goal, s))
+                self%surplus(1:lanes, 1, s) = 0.0_wp
                 do a = 2, 4
-                    self%surplus(1:lanes, a, s) = self%escaped(1:lanes, a, s)*(1.0_wp - kept)
-                    self%escaped(1:lanes, a, s) = self%escaped(1:lanes, a, s)*kept
+                    escaped = self%escaped(1:lanes, a, s)
+                    self%surplus(1:lanes, a, s) = escaped*(1.0_wp - kept)
+                    self%escaped(1:lanes, a, s) = escaped*kept
                 end do
             end if
             young = production(model, year, s, self%stock, spawners)
@@ -356,14 +373,5 @@ contains
         end do
         where (excess > 0.0_wp) doubts = ior(doubts, overfished)
     end subroutine note_overfishing
-
-    !> One flat copy, where an array assignment would copy row by row.
-    pure subroutine copy(n, source, copied)
-        integer, intent(in) :: n
-        real(wp), intent(in) :: source(n)
-        real(wp), intent(out) :: copied(n)
-
-        copied = source
-    end subroutine copy
 
 end module tyee_chinook_cycle

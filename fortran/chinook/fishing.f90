@@ -6,6 +6,8 @@ module tyee_chinook_fishing
     use tyee_chinook_inputs, only: inputs, lanes, fishery_settings, f_effort, f_closed, f_pnv, f_sublegal_mortality, &
         f_legal_mortality, f_dropoff, f_method, f_season, f_legal_selectivity, f_sublegal_selectivity, &
         f_legal_per_landed, f_sublegal_per_landed
+    use tyee_chinook_pairs, only: survey_pairs, strike_pairs, landed_pairs, tally_pairs
+    use tyee_chinook_workspace, only: workspace, reserve, carve
     implicit none
     private
     public :: prepare, open_fishery, survey, strike, settle, landed, tally, pair_encounters, death_rates
@@ -14,45 +16,56 @@ module tyee_chinook_fishing
 
     !> Fisheries that act at once on one abundance.
     type, public :: phase
-        integer :: low, high                        !! Its range of pairs
-        integer, allocatable :: first(:)            !! (fishery + 1): its first pair
-        integer, allocatable :: slot(:)             !! (pair): its column of `kept`
-        logical, allocatable :: active(:)           !! (fishery): whether it fishes in this phase, this year
-        real(wp), allocatable :: rate(:, :)         !! (age, pair): the factor of the harvest rate that lanes share
-        real(wp), allocatable :: kept(:, :, :)      !! (lane, age, slot): the other factor, before k
-        real(wp), allocatable :: weight(:, :)       !! (lane, pair): w
-        real(wp), allocatable :: z(:, :, :)         !! (lane, age, stock): abundance
-        real(wp), allocatable :: loss(:, :, :)      !! Deaths per fish, which may exceed 1
-        real(wp), allocatable :: exposed(:, :, :)   !! Z, scaled down where the loss exceeds 1
-        real(wp), allocatable :: left(:, :, :)      !! Survivors
-        real(wp), allocatable :: free_catch(:, :)   !! (lane, fishery): sum C at k = 1
-        real(wp), allocatable :: meeting(:, :)      !! sum C / sum(w Z PV) at k = 1
-        real(wp), allocatable :: small(:, :)        !! sum U / sum C
-        real(wp), allocatable :: k(:, :)            !! Ceiling factor
-        real(wp), allocatable :: rho(:, :, :)       !! (lane, legal or sublegal, fishery): non-retention ratios
+        integer :: low, high                    !! Its range of pairs
+        logical :: capped                       !! Whether deaths would exceed some cohort, in some lane
+        integer, allocatable :: first(:)        !! (fishery + 1): its first pair
+        integer, allocatable :: slot(:)         !! (pair): its column of `kept`
+        logical, allocatable :: active(:)       !! (fishery): whether it fishes in this phase, this year
+        real(wp), allocatable :: rate(:, :)     !! (age, pair): the factor of the harvest rate that lanes share
+        type(workspace) :: space
+        real(wp), pointer, contiguous :: kept(:, :, :) => null()     !! (lane, age, slot): the other factor, before k
+        real(wp), pointer, contiguous :: weight(:, :) => null()      !! (lane, pair): w
+        real(wp), pointer, contiguous :: z(:, :, :) => null()        !! (lane, age, stock): abundance
+        real(wp), pointer, contiguous :: loss(:, :, :) => null()     !! Deaths per fish, which may exceed 1
+        real(wp), pointer, contiguous :: exposed(:, :, :) => null()  !! Z, scaled down where the loss exceeds 1
+        real(wp), pointer, contiguous :: left(:, :, :) => null()     !! Survivors
+        real(wp), pointer, contiguous :: scaled(:, :, :) => null()   !! Holds `exposed` when it is not `z` itself
+        real(wp), pointer, contiguous :: free_catch(:, :) => null()  !! (lane, fishery): sum C at k = 1
+        real(wp), pointer, contiguous :: meeting(:, :) => null()     !! sum C / sum(w Z PV) at k = 1
+        real(wp), pointer, contiguous :: small(:, :) => null()       !! sum U / sum C
+        real(wp), pointer, contiguous :: k(:, :) => null()           !! Ceiling factor
+        real(wp), pointer, contiguous :: rho(:, :, :) => null()      !! (lane, legal or sublegal, fishery)
     end type phase
 
 contains
 
     !> Allocate a phase over the preterminal (1) or terminal (2) pairs. `by_pair` gives each pair its own `kept`.
     pure subroutine prepare(self, model, which, by_pair, failure)
-        type(phase), intent(out) :: self
+        type(phase), target, intent(out) :: self
         type(inputs), intent(in) :: model
         integer, intent(in) :: which
         logical, intent(in) :: by_pair
         integer, intent(out) :: failure
-        integer :: f, p
+        integer :: f, p, slots
 
         associate (ns => model%stocks, nf => model%fisheries, low => self%low, high => self%high)
             low = model%first(1, which)
             high = model%first(nf + 1, which) - 1
-            ! allow(multiple-allocations-with-stat)
-            allocate (self%first(nf + 1), self%slot(low:high), self%active(nf), self%rate(4, low:high), &
-                      self%kept(lanes, 4, merge(high - low + 1, nf, by_pair)), self%weight(lanes, low:high), &
-                      self%z(lanes, 4, ns), self%loss(lanes, 4, ns), self%exposed(lanes, 4, ns), &
-                      self%left(lanes, 4, ns), self%free_catch(lanes, nf), self%meeting(lanes, nf), &
-                      self%small(lanes, nf), self%k(lanes, nf), self%rho(lanes, 2, nf), stat=failure)
+            slots = merge(high - low + 1, nf, by_pair)
+            call reserve(self%space, 4*slots + high - low + 1 + 16*ns + 6*nf, failure)
             if (failure /= 0) return
+            call carve(self%space, self%kept, 4, slots)
+            call carve(self%space, self%weight, low, high)
+            call carve(self%space, self%z, 4, ns)
+            call carve(self%space, self%loss, 4, ns)
+            call carve(self%space, self%left, 4, ns)
+            call carve(self%space, self%scaled, 4, ns)
+            call carve(self%space, self%free_catch, 1, nf)
+            call carve(self%space, self%meeting, 1, nf)
+            call carve(self%space, self%small, 1, nf)
+            call carve(self%space, self%k, 1, nf)
+            call carve(self%space, self%rho, 2, nf)
+            allocate (self%first(nf + 1), self%slot(low:high), self%active(nf), self%rate(4, low:high))
             self%first(:) = model%first(:, which)
             self%active(:) = .false.
             self%rate(:, :) = 1.0_wp
@@ -105,33 +118,6 @@ contains
         end do
     end subroutine survey
 
-    pure subroutine survey_pairs(n, ns, slots, stock, slot, rate, in_phase, kept, z, share, weight, catch, met)
-        integer, intent(in) :: n, ns, slots, stock(n), slot(n)
-        real(wp), intent(in) :: rate(4, n), in_phase(2, n), kept(lanes, 4, slots), z(lanes, 4, ns), share
-        real(wp), intent(out) :: weight(lanes, n), catch(lanes), met(lanes, 4)
-        real(wp) :: take, w
-        integer :: i, p, s, j
-
-        catch = 0.0_wp
-        met = 0.0_wp
-        do p = 1, n
-            s = stock(p)
-            j = slot(p)
-            !$omp simd private(take, w)
-            do i = 1, lanes
-                take = (rate(1, p)*kept(i, 1, j)*z(i, 1, s) + rate(2, p)*kept(i, 2, j)*z(i, 2, s)) &
-                       + (rate(3, p)*kept(i, 3, j)*z(i, 3, s) + rate(4, p)*kept(i, 4, j)*z(i, 4, s))
-                w = merge(share*take + (1.0_wp - share), 0.0_wp, take > 0.0_wp)
-                weight(i, p) = w
-                catch(i) = catch(i) + take
-                met(i, 1) = met(i, 1) + w*in_phase(1, p)*z(i, 1, s)
-                met(i, 2) = met(i, 2) + w*in_phase(1, p)*z(i, 2, s)
-                met(i, 3) = met(i, 3) + w*in_phase(2, p)*z(i, 3, s)
-                met(i, 4) = met(i, 4) + w*in_phase(2, p)*z(i, 4, s)
-            end do
-        end do
-    end subroutine survey_pairs
-
     !> Add a surveyed fishery's deaths per fish, at the ceiling factor k, to the phase's loss.
     pure subroutine strike(self, model, year, f, rules, k)
         type(phase), intent(inout) :: self
@@ -161,29 +147,6 @@ contains
                               shaken, self%loss)
         end associate
     end subroutine strike
-
-    pure subroutine strike_pairs(n, ns, slots, stock, slot, rate, in_phase, kept, weight, legal, shaken, loss)
-        integer, intent(in) :: n, ns, slots, stock(n), slot(n)
-        real(wp), intent(in) :: rate(4, n), in_phase(2, n), kept(lanes, 4, slots), weight(lanes, n)
-        real(wp), intent(in) :: legal(lanes), shaken(lanes, 4)
-        real(wp), intent(inout) :: loss(lanes, 4, ns)
-        real(wp) :: young, old
-        integer :: i, p, s, j
-
-        do p = 1, n
-            s = stock(p)
-            j = slot(p)
-            !$omp simd private(young, old)
-            do i = 1, lanes
-                young = weight(i, p)*in_phase(1, p)
-                old = weight(i, p)*in_phase(2, p)
-                loss(i, 1, s) = loss(i, 1, s) + rate(1, p)*kept(i, 1, j)*legal(i) + young*shaken(i, 1)
-                loss(i, 2, s) = loss(i, 2, s) + rate(2, p)*kept(i, 2, j)*legal(i) + young*shaken(i, 2)
-                loss(i, 3, s) = loss(i, 3, s) + rate(3, p)*kept(i, 3, j)*legal(i) + old*shaken(i, 3)
-                loss(i, 4, s) = loss(i, 4, s) + rate(4, p)*kept(i, 4, j)*legal(i) + old*shaken(i, 4)
-            end do
-        end do
-    end subroutine strike_pairs
 
     !> Fish met during non-retention, per legal (1) and per sublegal (2) fish met during retention.
     pure subroutine non_retention(fishery, k, small, rho)
@@ -231,21 +194,37 @@ contains
     pure subroutine settle(self)
         type(phase), intent(inout) :: self
 
-        call settle_cohorts(size(self%z), self%z, self%loss, self%exposed, self%left)
+        call survive(size(self%z), self%z, self%loss, self%left, self%capped)
+        self%exposed => self%z
+        if (.not. self%capped) return
+        call scale_down(size(self%z), self%z, self%loss, self%scaled)
+        self%exposed => self%scaled
     end subroutine settle
 
-    pure subroutine settle_cohorts(n, z, loss, exposed, left)
+    pure subroutine survive(n, z, loss, left, capped)
         integer, intent(in) :: n
         real(wp), intent(in) :: z(n), loss(n)
-        real(wp), intent(out) :: exposed(n), left(n)
+        real(wp), intent(out) :: left(n)
+        logical, intent(out) :: capped
+        real(wp) :: most
         integer :: i
 
-        !$omp simd
+        most = 0.0_wp
+        !$omp simd reduction(max:most)
         do i = 1, n
-            exposed(i) = z(i)/max(loss(i), 1.0_wp)
             left(i) = z(i)*(1.0_wp - min(loss(i), 1.0_wp))
+            most = max(most, loss(i))
         end do
-    end subroutine settle_cohorts
+        capped = most > 1.0_wp
+    end subroutine survive
+
+    pure subroutine scale_down(n, z, loss, exposed)
+        integer, intent(in) :: n
+        real(wp), intent(in) :: z(n), loss(n)
+        real(wp), intent(out) :: exposed(n)
+
+        exposed = z/max(loss, 1.0_wp)
+    end subroutine scale_down
 
     !> A fishery's landed catch in a settled phase.
     pure function landed(self, model, f) result(catch)
@@ -256,29 +235,16 @@ contains
 
         catch = 0.0_wp
         if (.not. self%active(f)) return
-        associate (p => self%first(f), q => self%first(f + 1) - 1)
-            call landed_pairs(q - p + 1, model%stocks, size(self%kept, 3), model%stock_of(p:q), self%slot(p:q), &
-                              self%rate(:, p:q), self%kept, self%exposed, catch)
-        end associate
+        if (self%capped) then
+            associate (p => self%first(f), q => self%first(f + 1) - 1)
+                call landed_pairs(q - p + 1, model%stocks, size(self%kept, 3), model%stock_of(p:q), self%slot(p:q), &
+                                  self%rate(:, p:q), self%kept, self%exposed, catch)
+            end associate
+        else
+            catch = self%free_catch(1:lanes, f)
+        end if
         catch = catch*self%k(1:lanes, f)
     end function landed
-
-    pure subroutine landed_pairs(n, ns, slots, stock, slot, rate, kept, z, catch)
-        integer, intent(in) :: n, ns, slots, stock(n), slot(n)
-        real(wp), intent(in) :: rate(4, n), kept(lanes, 4, slots), z(lanes, 4, ns)
-        real(wp), intent(inout) :: catch(lanes)
-        integer :: i, p, s, j
-
-        do p = 1, n
-            s = stock(p)
-            j = slot(p)
-            !$omp simd
-            do i = 1, lanes
-                catch(i) = catch(i) + ((rate(1, p)*kept(i, 1, j)*z(i, 1, s) + rate(2, p)*kept(i, 2, j)*z(i, 2, s)) &
-                                       + (rate(3, p)*kept(i, 3, j)*z(i, 3, s) + rate(4, p)*kept(i, 4, j)*z(i, 4, s)))
-            end do
-        end do
-    end subroutine landed_pairs
 
     !> The landed catch C and the sublegals met U of one pair, by age, in a settled phase.
     pure subroutine pair_encounters(self, model, f, p, rules, legal, sublegal)
@@ -304,21 +270,31 @@ contains
     end subroutine pair_encounters
 
     !> A fishery's landed catch and incidental deaths among chosen stocks and ages (1 or 0), in a settled phase.
-    pure subroutine tally(self, model, year, f, rules, stocks, ages, catch, induced)
+    pure subroutine tally(self, model, year, f, rules, stocks, ages, all_chosen, catch, induced)
         type(phase), intent(in) :: self
         type(inputs), intent(in) :: model
         integer, intent(in) :: year, f, stocks(model%stocks), ages(4)
+        logical, intent(in) :: all_chosen  !! Then, unless a cohort is capped, the survey has the sums
         real(wp), intent(in) :: rules(lanes, fishery_settings)
         real(wp), intent(inout) :: catch(lanes), induced(lanes)  !! Added to
         real(wp) :: legal(lanes, 4), met(lanes, 4), per_legal(lanes), per_sublegal(lanes)
         integer :: i, a
 
+        call death_rates(self, model, year, f, rules, per_legal, per_sublegal)
+        if (all_chosen .and. .not. self%capped) then
+            !$omp simd
+            do i = 1, lanes
+                catch(i) = catch(i) + self%k(i, f)*self%free_catch(i, f)
+                induced(i) = induced(i) &
+                             + self%k(i, f)*self%free_catch(i, f)*(per_legal(i) + self%small(i, f)*per_sublegal(i))
+            end do
+            return
+        end if
         associate (p => self%first(f), q => self%first(f + 1) - 1)
             call tally_pairs(q - p + 1, model%stocks, size(self%kept, 3), model%stock_of(p:q), self%slot(p:q), &
                              stocks, self%rate(:, p:q), model%in_phase(:, p:q), self%kept, self%weight(:, p:q), &
                              self%exposed, legal, met)
         end associate
-        call death_rates(self, model, year, f, rules, per_legal, per_sublegal)
         do a = 1, 4
             if (ages(a) == 0) cycle
             !$omp simd
@@ -329,31 +305,5 @@ contains
             end do
         end do
     end subroutine tally
-
-    pure subroutine tally_pairs(n, ns, slots, stock, slot, chosen, rate, in_phase, kept, weight, z, legal, met)
-        integer, intent(in) :: n, ns, slots, stock(n), slot(n), chosen(ns)
-        real(wp), intent(in) :: rate(4, n), in_phase(2, n), kept(lanes, 4, slots), weight(lanes, n), z(lanes, 4, ns)
-        real(wp), intent(out) :: legal(lanes, 4), met(lanes, 4)
-        integer :: i, p, s, j
-
-        legal = 0.0_wp
-        met = 0.0_wp
-        do p = 1, n
-            s = stock(p)
-            if (chosen(s) == 0) cycle
-            j = slot(p)
-            !$omp simd
-            do i = 1, lanes
-                legal(i, 1) = legal(i, 1) + rate(1, p)*kept(i, 1, j)*z(i, 1, s)
-                legal(i, 2) = legal(i, 2) + rate(2, p)*kept(i, 2, j)*z(i, 2, s)
-                legal(i, 3) = legal(i, 3) + rate(3, p)*kept(i, 3, j)*z(i, 3, s)
-                legal(i, 4) = legal(i, 4) + rate(4, p)*kept(i, 4, j)*z(i, 4, s)
-                met(i, 1) = met(i, 1) + weight(i, p)*in_phase(1, p)*z(i, 1, s)
-                met(i, 2) = met(i, 2) + weight(i, p)*in_phase(1, p)*z(i, 2, s)
-                met(i, 3) = met(i, 3) + weight(i, p)*in_phase(2, p)*z(i, 3, s)
-                met(i, 4) = met(i, 4) + weight(i, p)*in_phase(2, p)*z(i, 4, s)
-            end do
-        end do
-    end subroutine tally_pairs
 
 end module tyee_chinook_fishing

@@ -1,6 +1,8 @@
 kernels += files(
   'inputs.f90',
   'packed.f90',
+  'workspace.f90',
+  'pairs.f90',
   'fishing.f90',
   'river.f90',
   'production.f90',

@@ -3,7 +3,7 @@ module tyee_chinook_outputs
     use tyee_kinds, only: wp
     use tyee_status, only: status_ok
     use tyee_chinook_inputs, only: inputs, lanes, f_pnv, f_sublegal_mortality, f_legal_mortality, f_dropoff, &
-        f_river, s_dam_survival
+        f_river, s_dam_survival, s_fixed
     use tyee_chinook_fishing, only: tally, pair_encounters, death_rates
     use tyee_chinook_production, only: adult_equivalents
     use tyee_chinook_cycle, only: state, prepare_state, load_lanes, advance, ocean, terminal, river
@@ -27,7 +27,7 @@ contains
         real(wp), contiguous, intent(out) :: sums(:, :)  !! (evaluation, sum)
         integer, contiguous, intent(out) :: doubts(:)    !! (evaluation)
         integer, intent(out) :: status
-        type(state) :: now
+        type(state), target :: now
         real(wp), allocatable :: totals(:, :)
         integer :: start, n, year
 
@@ -55,6 +55,7 @@ contains
         real(wp), intent(inout) :: totals(lanes, size(wanted, 2))
         real(wp) :: fish(lanes, 4), caught(lanes, landed_fish:induced_deaths)
         integer :: j, s, a, f, n, tallied
+        logical :: whole
 
         tallied = 0
         associate (ns => model%stocks, nf => model%fisheries)
@@ -66,15 +67,16 @@ contains
                     case (landed_fish, induced_deaths)
                         ! One tally serves neighbours that choose the same fish.
                         if (tallied > 0) then
-                            if (any(wanted(2:5 + ns + nf, tallied) /= wanted(2:5 + ns + nf, j))) tallied = 0
+                            if (sum(abs(wanted(2:5 + ns + nf, tallied) - wanted(2:5 + ns + nf, j))) > 0) tallied = 0
                         end if
                         if (tallied == 0) then
                             caught = 0.0_wp
+                            whole = sum(ages) + sum(stocks) == 4 + ns
                             do n = ocean, river
                                 do f = 1, nf
                                     if (fisheries(f) == 0 .or. .not. now%phases(n)%active(f)) cycle
                                     call tally(now%phases(n), model, year, f, now%fishery(:, :, f), stocks, ages, &
-                                               caught(:, landed_fish), caught(:, induced_deaths))
+                                               whole, caught(:, landed_fish), caught(:, induced_deaths))
                                 end do
                             end do
                             tallied = j
@@ -118,7 +120,8 @@ contains
             case (terminal_deaths)
                 fish = run%z(1:lanes, 1:4, s) - now%escaped(1:lanes, 1:4, s)
             case (surplus)
-                fish = now%surplus(1:lanes, 1:4, s)
+                fish = 0.0_wp
+                if (model%stock(s_fixed, s, year) > 0.5_wp) fish = now%surplus(1:lanes, 1:4, s)
             case (escaped)
                 fish = now%escaped(1:lanes, 1:4, s)
             case (spawners)
@@ -190,7 +193,7 @@ contains
         real(wp), intent(out) :: deaths(8, 4, model%pairs, model%years)   !! See pair_deaths
         real(wp), intent(out) :: fisheries(model%fisheries, model%years, 5)  !! V, Q', k, u, doubts
         integer, intent(out) :: status
-        type(state) :: now
+        type(state), target :: now
         real(wp) :: none(1, 0), fish(lanes, 4), v(lanes)
         integer :: year, s, f, p, n, measure, r
 

@@ -1,0 +1,109 @@
+!> The inner loops of fishing: over the n pairs of one fishery in one phase. The arrays are those of `phase`.
+module tyee_chinook_pairs
+    use tyee_kinds, only: wp
+    use tyee_chinook_inputs, only: lanes
+    implicit none
+    private
+    public :: survey_pairs, strike_pairs, landed_pairs, tally_pairs
+
+contains
+
+    !> Catch at k = 1, the stock weights w, and the sum of w Z by age.
+    pure subroutine survey_pairs(n, ns, slots, stock, slot, rate, in_phase, kept, z, share, weight, catch, met)
+        integer, intent(in) :: n, ns, slots, stock(n), slot(n)
+        real(wp), intent(in) :: rate(4, n), in_phase(2, n), kept(lanes, 4, slots), z(lanes, 4, ns), share
+        real(wp), intent(out) :: weight(lanes, n), catch(lanes), met(lanes, 4)
+        real(wp) :: take, w, by_catch
+        integer :: i, p, s, j
+
+        by_catch = share  ! read within the loop, it would be a branch
+        catch = 0.0_wp
+        met = 0.0_wp
+        do p = 1, n
+            s = stock(p)
+            j = slot(p)
+            !$omp simd private(take, w)
+            do i = 1, lanes
+                take = (rate(1, p)*kept(i, 1, j)*z(i, 1, s) + rate(2, p)*kept(i, 2, j)*z(i, 2, s)) &
+                       + (rate(3, p)*kept(i, 3, j)*z(i, 3, s) + rate(4, p)*kept(i, 4, j)*z(i, 4, s))
+                w = merge(by_catch*take + (1.0_wp - by_catch), 0.0_wp, take > 0.0_wp)
+                weight(i, p) = w
+                catch(i) = catch(i) + take
+                met(i, 1) = met(i, 1) + w*in_phase(1, p)*z(i, 1, s)
+                met(i, 2) = met(i, 2) + w*in_phase(1, p)*z(i, 2, s)
+                met(i, 3) = met(i, 3) + w*in_phase(2, p)*z(i, 3, s)
+                met(i, 4) = met(i, 4) + w*in_phase(2, p)*z(i, 4, s)
+            end do
+        end do
+    end subroutine survey_pairs
+
+    !> Add deaths per fish: `legal` for each one landed, and `shaken` by age for each unit of w.
+    pure subroutine strike_pairs(n, ns, slots, stock, slot, rate, in_phase, kept, weight, legal, shaken, loss)
+        integer, intent(in) :: n, ns, slots, stock(n), slot(n)
+        real(wp), intent(in) :: rate(4, n), in_phase(2, n), kept(lanes, 4, slots), weight(lanes, n)
+        real(wp), intent(in) :: legal(lanes), shaken(lanes, 4)
+        real(wp), intent(inout) :: loss(lanes, 4, ns)
+        real(wp) :: young, old
+        integer :: i, p, s, j
+
+        do p = 1, n
+            s = stock(p)
+            j = slot(p)
+            !$omp simd private(young, old)
+            do i = 1, lanes
+                young = weight(i, p)*in_phase(1, p)
+                old = weight(i, p)*in_phase(2, p)
+                loss(i, 1, s) = loss(i, 1, s) + rate(1, p)*kept(i, 1, j)*legal(i) + young*shaken(i, 1)
+                loss(i, 2, s) = loss(i, 2, s) + rate(2, p)*kept(i, 2, j)*legal(i) + young*shaken(i, 2)
+                loss(i, 3, s) = loss(i, 3, s) + rate(3, p)*kept(i, 3, j)*legal(i) + old*shaken(i, 3)
+                loss(i, 4, s) = loss(i, 4, s) + rate(4, p)*kept(i, 4, j)*legal(i) + old*shaken(i, 4)
+            end do
+        end do
+    end subroutine strike_pairs
+
+    !> Add the catch at k = 1.
+    pure subroutine landed_pairs(n, ns, slots, stock, slot, rate, kept, z, catch)
+        integer, intent(in) :: n, ns, slots, stock(n), slot(n)
+        real(wp), intent(in) :: rate(4, n), kept(lanes, 4, slots), z(lanes, 4, ns)
+        real(wp), intent(inout) :: catch(lanes)
+        integer :: i, p, s, j
+
+        do p = 1, n
+            s = stock(p)
+            j = slot(p)
+            !$omp simd
+            do i = 1, lanes
+                catch(i) = catch(i) + ((rate(1, p)*kept(i, 1, j)*z(i, 1, s) + rate(2, p)*kept(i, 2, j)*z(i, 2, s)) &
+                                       + (rate(3, p)*kept(i, 3, j)*z(i, 3, s) + rate(4, p)*kept(i, 4, j)*z(i, 4, s)))
+            end do
+        end do
+    end subroutine landed_pairs
+
+    !> Catch at k = 1 and the sum of w Z, by age, over the chosen stocks.
+    pure subroutine tally_pairs(n, ns, slots, stock, slot, chosen, rate, in_phase, kept, weight, z, legal, met)
+        integer, intent(in) :: n, ns, slots, stock(n), slot(n), chosen(ns)
+        real(wp), intent(in) :: rate(4, n), in_phase(2, n), kept(lanes, 4, slots), weight(lanes, n), z(lanes, 4, ns)
+        real(wp), intent(out) :: legal(lanes, 4), met(lanes, 4)
+        integer :: i, p, s, j
+
+        legal = 0.0_wp
+        met = 0.0_wp
+        do p = 1, n
+            s = stock(p)
+            if (chosen(s) == 0) cycle
+            j = slot(p)
+            !$omp simd
+            do i = 1, lanes
+                legal(i, 1) = legal(i, 1) + rate(1, p)*kept(i, 1, j)*z(i, 1, s)
+                legal(i, 2) = legal(i, 2) + rate(2, p)*kept(i, 2, j)*z(i, 2, s)
+                legal(i, 3) = legal(i, 3) + rate(3, p)*kept(i, 3, j)*z(i, 3, s)
+                legal(i, 4) = legal(i, 4) + rate(4, p)*kept(i, 4, j)*z(i, 4, s)
+                met(i, 1) = met(i, 1) + weight(i, p)*in_phase(1, p)*z(i, 1, s)
+                met(i, 2) = met(i, 2) + weight(i, p)*in_phase(1, p)*z(i, 2, s)
+                met(i, 3) = met(i, 3) + weight(i, p)*in_phase(2, p)*z(i, 3, s)
+                met(i, 4) = met(i, 4) + weight(i, p)*in_phase(2, p)*z(i, 4, s)
+            end do
+        end do
+    end subroutine tally_pairs
+
+end module tyee_chinook_pairs

@@ -1,0 +1,69 @@
+!> Work arrays whose rows of lanes start on a cache line. A row that straddles two lines takes twice as long to load.
+module tyee_chinook_workspace
+    use, intrinsic :: iso_c_binding, only: c_intptr_t, c_loc
+    use tyee_kinds, only: wp
+    use tyee_chinook_inputs, only: lanes
+    implicit none
+    private
+    public :: reserve, carve, copy, clear
+
+    integer, parameter :: line = 64  !! Bytes
+
+    !> One allocation, handed out in parts. It must have the target attribute for as long as they are in use.
+    type, public :: workspace
+        real(wp), allocatable :: pool(:)
+        integer(c_intptr_t) :: next
+    end type workspace
+
+    interface carve
+        module procedure carve_rows, carve_table
+    end interface carve
+
+contains
+
+    !> Make room for so many rows of lanes. `failure` is not 0 if memory is short.
+    pure subroutine reserve(self, rows, failure)
+        type(workspace), target, intent(out) :: self
+        integer, intent(in) :: rows
+        integer, intent(out) :: failure
+
+        allocate (self%pool(lanes*int(rows, c_intptr_t) + line), stat=failure)
+        if (failure /= 0) return
+        self%next = 1 + modulo(-transfer(c_loc(self%pool), self%next), int(line, c_intptr_t))/(storage_size(1.0_wp)/8)
+    end subroutine reserve
+
+    pure subroutine carve_rows(self, array, first, last)
+        type(workspace), target, intent(inout) :: self
+        real(wp), pointer, contiguous, intent(out) :: array(:, :)
+        integer, intent(in) :: first, last
+
+        array(1:lanes, first:last) => self%pool(self%next:)
+        self%next = self%next + size(array, kind=c_intptr_t)
+    end subroutine carve_rows
+
+    pure subroutine carve_table(self, array, columns, items)
+        type(workspace), target, intent(inout) :: self
+        real(wp), pointer, contiguous, intent(out) :: array(:, :, :)
+        integer, intent(in) :: columns, items
+
+        array(1:lanes, 1:columns, 1:items) => self%pool(self%next:)
+        self%next = self%next + size(array, kind=c_intptr_t)
+    end subroutine carve_table
+
+    !> One flat copy, where an array assignment would copy row by row.
+    pure subroutine copy(n, source, copied)
+        integer, intent(in) :: n
+        real(wp), intent(in) :: source(n)
+        real(wp), intent(out) :: copied(n)
+
+        copied = source
+    end subroutine copy
+
+    pure subroutine clear(n, array)
+        integer, intent(in) :: n
+        real(wp), intent(out) :: array(n)
+
+        array = 0.0_wp
+    end subroutine clear
+
+end module tyee_chinook_workspace
