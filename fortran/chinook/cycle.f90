@@ -2,21 +2,18 @@
 module tyee_chinook_cycle
     use tyee_kinds, only: wp
     use tyee_status, only: status_ok, status_no_memory
-    use tyee_chinook_inputs, only: inputs, lanes, load_year, fishery_settings, stock_settings, no_limit, f_closed, &
-        f_limit, f_forced, f_method, f_river, s_mortality, s_recruitment, s_maturation, s_dam_survival, s_fixed, &
-        l_goal, l_cohort, overfished, quota_missed, unsettled, no_retention
-    use tyee_chinook_fishing, only: phase, prepare, open_fishery, survey, strike, settle, landed, harvest_ratio
+    use tyee_chinook_inputs, only: inputs, lanes, load_year, fishery_settings, stock_settings, f_river, s_mortality, &
+        s_recruitment, s_dam_survival, s_fixed, l_goal, l_cohort, overfished
+    use tyee_chinook_fishing, only: phase, prepare, open_fishery
+    use tyee_chinook_ceilings, only: fish_to_ceilings
     use tyee_chinook_production, only: production
     use tyee_chinook_river, only: manage_rivers
-    use tyee_chinook_workspace, only: workspace, reserve, carve, copy, clear
+    use tyee_chinook_workspace, only: workspace, reserve, carve, copy
     implicit none
     private
     public :: prepare_state, load_lanes, advance
 
     integer, parameter, public :: ocean = 1, terminal = 2, river = 3
-
-    integer, parameter :: most_passes = 2000
-    real(wp), parameter :: tolerance = 1.0e-10_wp, most_k = 1.0e9_wp
 
     !> A block of evaluations, as one year leaves it.
     type, public :: state
@@ -35,7 +32,6 @@ module tyee_chinook_cycle
         real(wp), pointer, contiguous :: limit(:, :) => null()       !! (lane, fishery): Q'
         real(wp), pointer, contiguous :: k(:, :) => null()
         real(wp), pointer, contiguous :: free_loss(:, :, :) => null(), decay(:, :, :) => null()  !! Work space
-        logical, allocatable :: limited(:)         !! (fishery): some lane has a ceiling
         integer, allocatable :: doubts(:, :)       !! (lane, fishery): this year's
         integer :: all_doubts(lanes)               !! Of every year so far
     end type state
@@ -69,7 +65,7 @@ contains
             call carve(self%space, self%k, 1, nf)
             call carve(self%space, self%decay, 4, slots)
             allocate (self%values(lanes, settings), self%ev(lanes, ns, -4:model%years), self%conversion(lanes, nf), &
-                      self%effort(lanes, model%rivers), self%limited(nf), self%doubts(lanes, nf))
+                      self%effort(lanes, model%rivers), self%doubts(lanes, nf))
             status = status_ok
         end associate
     end subroutine prepare_state
@@ -108,14 +104,16 @@ contains
         end if
         call overwinter(model%stocks, self%stock, self%cohort, self%phases(ocean)%z)
         call open_fisheries(self, model, year)
-        call fish_to_ceilings(self, model, year)
+        call fish_to_ceilings(self%phases(ocean), self%phases(terminal), model, year, self%fishery, self%conversion, &
+                              self%free_loss, self%limit, self%k, self%doubts)
         last = terminal
         if (any(self%phases(river)%active)) then
             last = river
             call copy(4*lanes*model%stocks, self%phases(terminal)%left, self%phases(river)%z)
             call manage_rivers(self%phases(river), model, year, self%fishery, self%decay, self%effort, self%doubts)
         end if
-        call spawn(self, model, year, last)
+        self%escaped => self%phases(last)%left
+        call spawn(model, year, self%stock, self%cohort, self%ev(:, :, year), self%escaped, self%surplus, self%young)
         do f = ocean, last
             if (.not. self%phases(f)%capped) cycle
             call note_overfishing(4*model%stocks, self%phases(f)%z, self%phases(f)%exposed, self%all_doubts)
@@ -175,13 +173,12 @@ contains
         end do
     end subroutine overwinter
 
-    !> Decide which fisheries act in which phase, and convert their ceilings to model fish.
+    !> Decide which fisheries act in which phase.
     pure subroutine open_fisheries(self, model, year)
         type(state), intent(inout) :: self
         type(inputs), intent(in) :: model
         integer, intent(in) :: year
-        real(wp) :: limit
-        integer :: f, i, n
+        integer :: f, n
         logical :: managed
 
         do n = ocean, terminal
@@ -198,161 +195,40 @@ contains
             do n = ocean, terminal
                 if (self%phases(n)%active(f)) call open_fishery(self%fishery(:, :, f), self%phases(n)%kept(:, :, f))
             end do
-            !$omp simd private(limit)
-            do i = 1, lanes
-                limit = max(self%fishery(i, f_limit, f), self%fishery(i, f_closed, f)*no_limit)  ! closed: none
-                self%limit(i, f) = merge(limit*self%conversion(i, f), no_limit, limit < no_limit)
-            end do
-            self%limited(f) = minval(self%limit(1:lanes, f)) < no_limit
         end do
-        self%k(1:lanes, :) = 1.0_wp
-        self%doubts(:, :) = 0
     end subroutine open_fisheries
 
-    !> Preterminal fishing, maturation and terminal fishing, repeated with k <- k Q' / sum C until k settles.
-    !> The preterminal abundance is the same in every pass, so only fisheries with a ceiling strike it again.
-    pure subroutine fish_to_ceilings(self, model, year)
-        type(state), intent(inout) :: self
+    !> Fixed escapement, and next year's ages 1 and 2.
+    pure subroutine spawn(model, year, rules, cohort, ev, escaped, surplus, young)
         type(inputs), intent(in) :: model
         integer, intent(in) :: year
-        real(wp) :: next(lanes, model%fisheries), moved(lanes), catch(lanes)
-        logical :: coupled, aiming, done(lanes)
-        integer :: pass, f
-
-        associate (sea => self%phases(ocean), run => self%phases(terminal))
-            call clear(size(sea%loss), sea%loss)
-            do f = 1, model%fisheries
-                if (.not. sea%active(f)) cycle
-                call survey(sea, model, f, self%fishery(:, :, f))
-                if (.not. self%limited(f)) then
-                    call strike(sea, model, year, f, self%fishery(:, :, f), self%k(:, f))
-                else if (.not. run%active(f)) then
-                    catch = sea%free_catch(1:lanes, f)
-                    next(:, f) = next_factor(self%k(:, f), self%limit(:, f), self%fishery(:, f_forced, f), catch)
-                    self%k(1:lanes, f) = next(:, f)
-                end if
-            end do
-            call copy(size(sea%loss), sea%loss, self%free_loss)
-            coupled = any(self%limited .and. run%active)
-            do pass = 1, most_passes
-                if (pass > 1) call copy(size(sea%loss), self%free_loss, sea%loss)
-                do f = 1, model%fisheries
-                    if (.not. (sea%active(f) .and. self%limited(f))) cycle
-                    call strike(sea, model, year, f, self%fishery(:, :, f), self%k(:, f))
-                end do
-                call settle(sea)
-                ! The first pass only aims, so it leaves out the terminal deaths and the fisheries without a ceiling.
-                aiming = coupled .and. pass == 1
-                if (coupled) call fish_run(run, model, year, sea%left, self%fishery, self%k, aiming, self%limited)
-                moved = 0.0_wp
-                do f = 1, model%fisheries
-                    if (.not. self%limited(f)) cycle
-                    catch = landed(sea, model, f) + landed(run, model, f)
-                    next(:, f) = next_factor(self%k(:, f), self%limit(:, f), self%fishery(:, f_forced, f), catch)
-                    moved = max(moved, abs(next(:, f) - self%k(1:lanes, f)) - tolerance*self%k(1:lanes, f))
-                    self%doubts(1:lanes, f) = ceiling_doubts(self%k(1:lanes, f), self%limit(1:lanes, f), &
-                        self%fishery(1:lanes, f_forced, f), catch, int(model%fishery(f_method, f, year)))
-                end do
-                done = .not. moved > 0.0_wp
-                if ((all(done) .and. .not. aiming) .or. pass == most_passes) exit
-                do f = 1, model%fisheries
-                    if (self%limited(f)) self%k(1:lanes, f) = merge(self%k(1:lanes, f), next(:, f), done)
-                end do
-            end do
-            if (.not. coupled) call fish_run(run, model, year, sea%left, self%fishery, self%k, .false., self%limited)
-        end associate
-        if (all(done)) return
-        do f = 1, model%fisheries
-            if (.not. self%limited(f)) cycle
-            where (abs(next(:, f) - self%k(:, f)) > tolerance*self%k(:, f))
-                self%doubts(:, f) = ior(self%doubts(:, f), unsettled)
-            end where
-        end do
-    end subroutine fish_to_ceilings
-
-    !> The next ceiling factor. A fishery without a ceiling or without catch keeps its own.
-    pure function next_factor(k, limit, forced, catch) result(next)
-        real(wp), intent(in) :: k(lanes), limit(lanes), forced(lanes), catch(lanes)
-        real(wp) :: next(lanes)
-        integer :: i
-
-        !$omp simd
-        do i = 1, lanes
-            next(i) = min(k(i)*(limit(i)/max(catch(i), tiny(catch))), max(forced(i)*most_k, 1.0_wp))
-            next(i) = merge(next(i), k(i), min(catch(i), no_limit - limit(i)) > 0.0_wp)
-        end do
-    end function next_factor
-
-    elemental integer function ceiling_doubts(k, limit, forced, catch, method) result(doubts)
-        real(wp), intent(in) :: k, limit, forced, catch
-        integer, intent(in) :: method
-
-        doubts = 0
-        if (forced > 0.5_wp .and. limit < no_limit .and. catch < limit*(1.0_wp - 1.0e-6_wp)) doubts = quota_missed
-        if (method == harvest_ratio .and. k <= 0.0_wp) doubts = ior(doubts, no_retention)
-    end function ceiling_doubts
-
-    !> Maturation, and terminal fishing outside the managed rivers.
-    pure subroutine fish_run(run, model, year, left, rules, k, aiming, limited)
-        type(phase), intent(inout) :: run
-        type(inputs), intent(in) :: model
-        integer, intent(in) :: year
-        real(wp), intent(in) :: left(lanes, 4, model%stocks), rules(lanes, fishery_settings, model%fisheries)
-        real(wp), intent(in) :: k(lanes, model%fisheries)
-        logical, intent(in) :: aiming, limited(model%fisheries)  !! If aiming, find only the catch of those limited
-        real(wp) :: maturation
-        integer :: i, a, s, f
-
-        do s = 1, model%stocks
-            do a = 1, 4
-                maturation = model%stock(s_maturation + a - 1, s, year)
-                !$omp simd
-                do i = 1, lanes
-                    run%z(i, a, s) = maturation*left(i, a, s)
-                    run%loss(i, a, s) = 0.0_wp
-                end do
-            end do
-        end do
-        do f = 1, model%fisheries
-            if (.not. run%active(f) .or. (aiming .and. .not. limited(f))) cycle
-            call survey(run, model, f, rules(:, :, f))
-            run%k(1:lanes, f) = k(:, f)
-            if (.not. aiming) call strike(run, model, year, f, rules(:, :, f), k(:, f))
-        end do
-        run%capped = .false.
-        if (.not. aiming) call settle(run)
-    end subroutine fish_run
-
-    !> Escapement from the `last` phase, and next year's ages 1 and 2.
-    pure subroutine spawn(self, model, year, last)
-        type(state), intent(inout) :: self
-        type(inputs), intent(in) :: model
-        integer, intent(in) :: year, last
-        real(wp) :: spawners(lanes), kept(lanes), young(lanes), escaped(lanes)
+        real(wp), intent(in) :: rules(lanes, stock_settings, model%stocks), cohort(lanes, 5, model%stocks)
+        real(wp), intent(in) :: ev(lanes, model%stocks)
+        real(wp), intent(inout) :: escaped(lanes, 4, model%stocks), surplus(lanes, 4, model%stocks)
+        real(wp), intent(out) :: young(lanes, 2, model%stocks)
+        real(wp) :: spawners(lanes), kept(lanes), produced(lanes), dam_survival
         integer :: s, a, i
 
-        self%escaped => self%phases(last)%left
         do s = 1, model%stocks
+            dam_survival = model%stock(s_dam_survival, s, year)
             !$omp simd
             do i = 1, lanes
-                spawners(i) = model%stock(s_dam_survival, s, year) &
-                              *(self%escaped(i, 2, s) + self%escaped(i, 3, s) + self%escaped(i, 4, s))
+                spawners(i) = dam_survival*(escaped(i, 2, s) + escaped(i, 3, s) + escaped(i, 4, s))
             end do
             if (model%stock(s_fixed, s, year) > 0.5_wp) then
                 kept = model%life(l_goal, s)/max(spawners, model%life(l_goal, s))
                 spawners = min(spawners, model%life(l_goal, s))
-                self%surplus(1:lanes, 1, s) = 0.0_wp
+                surplus(:, 1, s) = 0.0_wp
                 do a = 2, 4
-                    escaped = self%escaped(1:lanes, a, s)
-                    self%surplus(1:lanes, a, s) = escaped*(1.0_wp - kept)
-                    self%escaped(1:lanes, a, s) = escaped*kept
+                    surplus(:, a, s) = escaped(:, a, s)*(1.0_wp - kept)
+                    escaped(:, a, s) = escaped(:, a, s)*kept
                 end do
             end if
-            young = production(model, year, s, self%stock, spawners)
+            produced = production(model, year, s, rules, spawners)
             !$omp simd
             do i = 1, lanes
-                self%young(i, 1, s) = young(i)*self%ev(i, s, year)*self%stock(i, s_recruitment, s)
-                self%young(i, 2, s) = self%cohort(i, 1, s)*(1.0_wp - self%stock(i, s_mortality, s))
+                young(i, 1, s) = produced(i)*ev(i, s)*rules(i, s_recruitment, s)
+                young(i, 2, s) = cohort(i, 1, s)*(1.0_wp - rules(i, s_mortality, s))
             end do
         end do
     end subroutine spawn

@@ -7,7 +7,7 @@ module tyee_chinook_fishing
         f_legal_mortality, f_dropoff, f_method, f_season, f_legal_selectivity, f_sublegal_selectivity, &
         f_legal_per_landed, f_sublegal_per_landed
     use tyee_chinook_pairs, only: survey_pairs, strike_pairs, landed_pairs, tally_pairs
-    use tyee_chinook_workspace, only: workspace, reserve, carve
+    use tyee_chinook_workspace, only: workspace, reserve, carve, copy
     implicit none
     private
     public :: prepare, open_fishery, survey, strike, settle, landed, tally, pair_encounters, death_rates
@@ -97,14 +97,22 @@ contains
         type(inputs), intent(in) :: model
         integer, intent(in) :: f
         real(wp), intent(in) :: rules(lanes, fishery_settings)
-        real(wp) :: met(lanes, 4), catch(lanes), legal, sublegal
-        integer :: i
+        real(wp) :: met(lanes, 4)
 
         associate (p => self%first(f), q => self%first(f + 1) - 1)
             call survey_pairs(q - p + 1, model%stocks, size(self%kept, 3), model%stock_of(p:q), self%slot(p:q), &
                               self%rate(:, p:q), model%in_phase(:, p:q), self%kept, self%z, &
-                              merge(1.0_wp, 0.0_wp, model%catch_share), self%weight(:, p:q), catch, met)
+                              merge(1.0_wp, 0.0_wp, model%catch_share), self%weight(:, p:q), self%free_catch(:, f), met)
         end associate
+        call encounter_ratios(rules, self%free_catch(:, f), met, self%meeting(:, f), self%small(:, f))
+    end subroutine survey
+
+    pure subroutine encounter_ratios(rules, catch, met, meeting, small)
+        real(wp), intent(in) :: rules(lanes, fishery_settings), catch(lanes), met(lanes, 4)
+        real(wp), intent(out) :: meeting(lanes), small(lanes)
+        real(wp) :: legal, sublegal
+        integer :: i
+
         !$omp simd private(legal, sublegal)
         do i = 1, lanes
             sublegal = met(i, 1)*rules(i, f_pnv) + met(i, 2)*rules(i, f_pnv + 1) &
@@ -112,11 +120,10 @@ contains
             legal = met(i, 1)*(1.0_wp - rules(i, f_pnv)) + met(i, 2)*(1.0_wp - rules(i, f_pnv + 1)) &
                     + met(i, 3)*(1.0_wp - rules(i, f_pnv + 2)) + met(i, 4)*(1.0_wp - rules(i, f_pnv + 3))
             legal = 1.0_wp/max(legal, tiny(legal))
-            self%free_catch(i, f) = catch(i)
-            self%meeting(i, f) = catch(i)*legal
-            self%small(i, f) = sublegal*legal
+            meeting(i) = catch(i)*legal
+            small(i) = sublegal*legal
         end do
-    end subroutine survey
+    end subroutine encounter_ratios
 
     !> Add a surveyed fishery's deaths per fish, at the ceiling factor k, to the phase's loss.
     pure subroutine strike(self, model, year, f, rules, k)
@@ -124,16 +131,17 @@ contains
         type(inputs), intent(in) :: model
         integer, intent(in) :: year, f
         real(wp), intent(in) :: rules(lanes, fishery_settings), k(lanes)
-        real(wp) :: legal(lanes), sublegal(lanes), shaken(lanes, 4)
+        real(wp) :: legal(lanes), sublegal(lanes), meeting(lanes), shaken(lanes, 4)
         integer :: i, a
 
-        self%k(1:lanes, f) = k
+        call copy(lanes, k, self%k(:, f))
+        call copy(lanes, self%meeting(:, f), meeting)
         call non_retention(model%fishery(:, f, year), k, self%small(:, f), self%rho(:, :, f))
         call death_rates(self, model, year, f, rules, legal, sublegal)
         !$omp simd
         do i = 1, lanes
             legal(i) = k(i)*(1.0_wp + legal(i))
-            sublegal(i) = k(i)*self%meeting(i, f)*sublegal(i)
+            sublegal(i) = k(i)*meeting(i)*sublegal(i)
         end do
         do a = 1, 4
             !$omp simd
@@ -179,14 +187,15 @@ contains
         integer, intent(in) :: year, f
         real(wp), intent(in) :: rules(lanes, fishery_settings)
         real(wp), intent(out) :: legal(lanes), sublegal(lanes)
-        real(wp) :: dropoff
+        real(wp) :: dropoff, rho(lanes, 2)
         integer :: i
 
         dropoff = model%fishery(f_dropoff, f, year)
+        call copy(2*lanes, self%rho(:, :, f), rho)
         !$omp simd
         do i = 1, lanes
-            legal(i) = dropoff + self%rho(i, 1, f)*(rules(i, f_legal_mortality) + dropoff)
-            sublegal(i) = (1.0_wp + self%rho(i, 2, f))*(rules(i, f_sublegal_mortality) + dropoff)
+            legal(i) = dropoff + rho(i, 1)*(rules(i, f_legal_mortality) + dropoff)
+            sublegal(i) = (1.0_wp + rho(i, 2))*(rules(i, f_sublegal_mortality) + dropoff)
         end do
     end subroutine death_rates
 
@@ -241,7 +250,7 @@ contains
                                   self%rate(:, p:q), self%kept, self%exposed, catch)
             end associate
         else
-            catch = self%free_catch(1:lanes, f)
+            call copy(lanes, self%free_catch(:, f), catch)
         end if
         catch = catch*self%k(1:lanes, f)
     end function landed
@@ -282,12 +291,7 @@ contains
 
         call death_rates(self, model, year, f, rules, per_legal, per_sublegal)
         if (all_chosen .and. .not. self%capped) then
-            !$omp simd
-            do i = 1, lanes
-                catch(i) = catch(i) + self%k(i, f)*self%free_catch(i, f)
-                induced(i) = induced(i) &
-                             + self%k(i, f)*self%free_catch(i, f)*(per_legal(i) + self%small(i, f)*per_sublegal(i))
-            end do
+            call add_all(self%k(:, f), self%free_catch(:, f), self%small(:, f), per_legal, per_sublegal, catch, induced)
             return
         end if
         associate (p => self%first(f), q => self%first(f + 1) - 1)
@@ -305,5 +309,17 @@ contains
             end do
         end do
     end subroutine tally
+
+    pure subroutine add_all(k, free_catch, small, per_legal, per_sublegal, catch, induced)
+        real(wp), intent(in) :: k(lanes), free_catch(lanes), small(lanes), per_legal(lanes), per_sublegal(lanes)
+        real(wp), intent(inout) :: catch(lanes), induced(lanes)
+        integer :: i
+
+        !$omp simd
+        do i = 1, lanes
+            catch(i) = catch(i) + k(i)*free_catch(i)
+            induced(i) = induced(i) + k(i)*free_catch(i)*(per_legal(i) + small(i)*per_sublegal(i))
+        end do
+    end subroutine add_all
 
 end module tyee_chinook_fishing

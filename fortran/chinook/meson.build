@@ -4,6 +4,7 @@ kernels += files(
   'workspace.f90',
   'pairs.f90',
   'fishing.f90',
+  'ceilings.f90',
   'river.f90',
   'production.f90',
   'cycle.f90',

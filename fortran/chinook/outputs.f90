@@ -7,6 +7,7 @@ module tyee_chinook_outputs
     use tyee_chinook_fishing, only: tally, pair_encounters, death_rates
     use tyee_chinook_production, only: adult_equivalents
     use tyee_chinook_cycle, only: state, prepare_state, load_lanes, advance, ocean, terminal, river
+    use tyee_chinook_workspace, only: copy
     implicit none
     private
     public :: project_batch, trace_run, by_cohort
@@ -123,9 +124,10 @@ contains
                 fish = 0.0_wp
                 if (model%stock(s_fixed, s, year) > 0.5_wp) fish = now%surplus(1:lanes, 1:4, s)
             case (escaped)
-                fish = now%escaped(1:lanes, 1:4, s)
+                call copy(4*lanes, now%escaped(:, :, s), fish)
             case (spawners)
-                fish = model%stock(s_dam_survival, s, year)*now%escaped(1:lanes, 1:4, s)
+                call copy(4*lanes, now%escaped(:, :, s), fish)
+                fish = model%stock(s_dam_survival, s, year)*fish
                 fish(:, 1) = 0.0_wp
             case (adult_equivalent, aeq_ocean_deaths)
                 aeq = adult_equivalents(model, year, s, now%stock(:, :, s))

@@ -1,4 +1,5 @@
 !> Work arrays whose rows of lanes start on a cache line. A row that straddles two lines takes twice as long to load.
+!> gfortran does not vectorise loops over these pointers, so hot loops take them as explicit-shape arguments.
 module tyee_chinook_workspace
     use, intrinsic :: iso_c_binding, only: c_intptr_t, c_loc
     use tyee_kinds, only: wp
@@ -50,7 +51,7 @@ contains
         self%next = self%next + size(array, kind=c_intptr_t)
     end subroutine carve_table
 
-    !> One flat copy, where an array assignment would copy row by row.
+    !> One flat, vectorised copy.
     pure subroutine copy(n, source, copied)
         integer, intent(in) :: n
         real(wp), intent(in) :: source(n)
