@@ -80,3 +80,16 @@ def test_closing_an_area_with_few_shakers_loses_yield(troll):
     assert row["gain"] < 0
     with pytest.raises(tyee.InputError, match="Leave one open"):
         tyee.area_closure(troll, areas, ["in", "out"], **options)
+
+
+def test_a_closure_keeps_a_setting_of_effort_in_its_own_seasons(troll):
+    areas = {"area": ["in", "out"], "days": [10, 90], "shakers_per_day": [5, 1]}
+    options = {"f": 0.1, "seasons": [1], "season_length": 4, "natural_mortality": 0.01}
+    row = tyee.area_closure(troll, areas, "in", settings={"effort[season=1]": 0.5}, **options).tables["area_closure"]
+    expected = troll.evaluate({"effort[season=1]": [0.5, 0.5 * row["selectivity"][0]]})["yield"]
+    assert [row["yield"][0], row["yield_with_closure"][0]] == pytest.approx(expected)
+
+
+def test_the_limit_of_a_restriction_is_not_overridden_in_silence(troll):
+    with pytest.raises(tyee.InputError, match="size_limit of its own"):
+        tyee.gear_restriction(troll, {"size_limit": 20}, size_limits=[25, 26])

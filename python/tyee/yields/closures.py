@@ -39,8 +39,9 @@ def area_closure(
     model
         A yield model with seasons.
     areas
-        A file, DataFrame or dict with a row for each area (or area and period): ``area``, ``days`` fished and
-        ``shakers_per_day``. The effort of closed areas goes to the open ones in proportion to their own.
+        A file, DataFrame or dict with a row for each area: ``area``, ``days`` fished and ``shakers_per_day``. To
+        close an area for part of the time, give each period a row and a name of its own. The effort of closed areas
+        goes to the open ones in proportion to their own.
     closed
         The areas to close.
     f
@@ -81,7 +82,8 @@ def area_closure(
         selectivity = np.array([_selectivity(remaining / shakers.sum(), rate, m, length) for rate in rates])
         cases = {key.text: value for key, value in model._single_values(as_scenario(None), settings)} | {"f": rates}
         both = np.vstack([np.ones(len(rates)), selectivity])
-        without, under = model.evaluate(cases | {f"effort[season={young}]": both}, outputs=["yield"])["yield"]
+        effort = f"effort[season={young}]"
+        without, under = model.evaluate(cases | {effort: cases.get(effort, 1) * both}, outputs=["yield"])["yield"]
     columns = {
         "f": rates,
         "days_moved": days[shut].sum(),

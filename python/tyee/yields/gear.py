@@ -53,6 +53,8 @@ def gear_restriction(
     require_yield_model(model)
     with recording(model._record) as record:
         before, changed = (model._arrays(values) for values in (settings, restricted))
+        if size_limits is not None and "size_limit" in changed:
+            raise InputError("size_limits: the restriction has a size_limit of its own. Give only one of the two.")
         rate = Setting("catch_rate", "", high=10).checked(catch_rate, "catch_rate")
         inputs = {**before, **{f"restricted_{name}": values for name, values in changed.items()}, "catch_rate": rate}
         shape = common_shape(list(inputs), list(inputs.values()))
