@@ -106,7 +106,9 @@ class YieldModel(Model):
         assigned = []
         for place, change in scenario._parse(Change):
             values = change.model_dump(exclude_none=True, exclude={"seasons"})
-            if not values or change.closed is False:
+            if change.closed is False:
+                raise InputError(f"{place}: closed = false changes nothing. Leave it out.")
+            if not values:
                 raise InputError(f"{place}: it changes nothing. Add a key such as size_limit, effort or closed = true.")
             narrowed = (("season", "|".join(map(str, change.seasons))),) if change.seasons else ()
             for name, value in values.items():
