@@ -288,3 +288,18 @@ def test_maturity_by_age_and_eggs_through_life(tmp_path):
         found,
         {"spawning_biomass": at_6 * beverton_holt(0.2, 0.1, 6, 15) / 0.2, "eggs": 5 * at_6 * -math.expm1(-2.7) / 0.3},
     )
+
+
+def test_a_season_of_no_length_may_lie_inside_another(tmp_path):
+    model = reference.load(tmp_path, PLAICE | {"season": [{"start": 5, "end": 9}, {"start": 6, "end": 6}]})
+    expected = reference.totals(PLAICE | {"season": [{"start": 5, "end": 9}]})["yield"]
+    for method in ("exact", "yields1983"):
+        assert model.evaluate({"method": method, "closed[season=2]": [0, 1]})["yield"] == pytest.approx([expected] * 2)
+    assert model.evaluate({"closed[season=1]": 1})["yield"] == 0
+
+
+def test_when_hooking_kills_every_fish_the_mean_is_that_of_the_first_legal_one(plaice):
+    settings = {"f": 1e9, "size_limit": 40, "hooking": [0, 0.2, 0], "hooking_slope": [0, 0, 0.01]}
+    out = plaice.evaluate(settings, outputs=["mean_length", "mean_weight"])
+    assert out["mean_length"] == pytest.approx([40] * 3)
+    assert out["mean_weight"] == pytest.approx([2867 * (40 / 68.5) ** 3] * 3)

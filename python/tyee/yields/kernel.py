@@ -97,6 +97,7 @@ class Population(ABC):
     size_limit_position: int | None
     limit_unit: str
     fishing_size: int  #: how many parameters come before those of the biology
+    hooking_positions: tuple[int, ...] = (HOOKING,)  #: with these at 0, no released fish dies
     cheap_positions: frozenset[int]  #: parameters that cost little to change between evaluations
 
     @abstractmethod

@@ -120,11 +120,12 @@ def _along(population: Population, batch: Batch, position: int, total: str, poin
 
 
 def _mean(population: Population, batch: Batch, total: str, parts: Flags | None) -> Floats:
-    """Return a mean over the catch. Without fishing it is that of the first fish to be caught, and 0 if none can be."""
+    """Return a mean over the catch. Where none is landed it is that of the first to be, and 0 if none can be."""
     sums = population.totals(batch, [total, "landed"], parts)
-    if (unfished := sums[1] == 0).any():
-        barely = batch.only(unfished).fixing([EFFORT], 1.0).fixing([F], 1e-100)
-        sums[:, unfished] = population.totals(barely, [total, "landed"], parts)
+    # Either F is so large that no fish outlives the hooking, or there is no fishing.
+    for nearest in (batch.fixing(population.hooking_positions, 0.0), batch.fixing([EFFORT], 1.0).fixing([F], 1e-100)):
+        if (empty := sums[1] == 0).any():
+            sums[:, empty] = population.totals(nearest.only(empty), [total, "landed"], parts)
     return ratio(sums[0], sums[1], 0.0)
 
 

@@ -15,7 +15,7 @@ from tyee.native import BAD_INPUT, core, raise_for_status
 from tyee.record import warn
 from tyee.yields import schema
 from tyee.yields.kernel import HOOKING, RETENTION, TOTALS, Batch, Edit, F, Population, total_numbers
-from tyee.yields.schema import LARGEST, SMALLEST, CurvesFile, Group
+from tyee.yields.schema import LARGEST, SMALLEST, CurvesFile, Group, Season
 
 # The vector: these two, then _GROUP for each group, and three numbers for each season and each price grade.
 _FISHING = {
@@ -42,6 +42,7 @@ class Curves(Population):
     part = "group"
     fishing_size = len(_FISHING)
     size_limit_position = _AT["size_limit"]
+    hooking_positions = (HOOKING, _AT["hooking_slope"])
     cheap_positions = frozenset({F, _AT["effort"], RETENTION, HOOKING, _AT["hooking_slope"], _AT["hooking_length"]})
 
     def __init__(self, file: CurvesFile, place: str) -> None:
@@ -50,7 +51,7 @@ class Curves(Population):
         self.limit_unit = file.limit.unit or file.units.length
         _check_file(file, self.part_labels, place)
 
-        seasons = sorted(enumerate(file.season, 1), key=lambda item: (item[1].start, item[1].end))
+        seasons = _in_order(file.season)
         self._season_numbers = np.array([number for number, _ in seasons], dtype=int)
         grades = sorted(file.price.grades, key=lambda grade: grade.min_weight) if file.price else []
         per = file.price.per if file.price else "weight"
@@ -157,7 +158,8 @@ class Curves(Population):
         if status == BAD_INPUT:
             raise InputError(
                 f"{self.place}: these settings leave a group without a life history. Keep last_age above recruit_age, "
-                "the length at recruit_age above 0 under inverse_weight, and M above 0 where growth has no end."
+                "and the length at recruit_age above 0 under inverse_weight. Linear growth with last_age = inf "
+                "needs a constant M above 0."
             )
         raise_for_status(status, self.place)
         if failures:
@@ -178,6 +180,13 @@ class Curves(Population):
 
 def _of_groups(name: str, groups: Flags) -> tuple[int, ...]:
     return tuple((len(_AT) + np.flatnonzero(groups) * len(_GROUP) + _GROUP.index(name)).tolist())
+
+
+def _in_order(seasons: Sequence[Season]) -> list[tuple[int, Season]]:
+    """Number the seasons and sort them. One of no length goes to the front, where it lies inside no other."""
+    front = dict.fromkeys(("start", "end"), min((season.start for season in seasons), default=0.0))
+    placed = [season if season.start < season.end else season.model_copy(update=front) for season in seasons]
+    return sorted(enumerate(placed, 1), key=lambda item: (item[1].start, item[1].end))
 
 
 def _group_parameters(group: Group) -> list[float]:
@@ -236,8 +245,7 @@ def _check_file(file: CurvesFile, names: Array, place: str) -> None:
         for key in ("maturity", "fecundity"):
             if not getattr(group, key) and any(getattr(other, key) for other in file.group):
                 problems.add(where, f"{key} is missing, and other groups have it. Give it to all or none.")
-    seasons = sorted(enumerate(file.season, 1), key=lambda item: (item[1].start, item[1].end))
-    for (first, earlier), (second, later) in itertools.pairwise(seasons):
+    for (first, earlier), (second, later) in itertools.pairwise(_in_order(file.season)):
         if later.start < earlier.end:
             problems.add(f"{place}, season {second}", f"starts before season {first} ends. Seasons may not overlap.")
     weights = [grade.min_weight for grade in file.price.grades] if file.price else []
