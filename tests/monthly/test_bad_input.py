@@ -64,7 +64,7 @@ def test_bad_tables(tmp_path, edits, words):
         ({"closes": "06-31"}, "not a date"),
         ({"like_month": 7}, "needs the months"),
         ({"months": [9], "like_month": 8}, "no calibrated fishing in August. Use one of June, July"),
-        ({"opens": "06-15", "like_month": 7}, "open no month that needs it"),
+        ({"opens": "05-31", "closes": "08-01"}, "open 'troll' in May, August.*like_month"),
     ],
 )
 def test_bad_changes(tmp_path, change, words):

@@ -158,11 +158,39 @@ def test_one_date_of_a_season_across_the_new_year(tmp_path, season, change, rate
     assert monthly(build(tmp_path, replace=[("seasons", "06-01,07-31", season)]), change) == approx(rates)
 
 
-def test_dates_leave_the_months_between_seasons_closed(tmp_path):
+def test_both_dates_open_the_months_between_seasons_and_one_date_does_not(tmp_path):
     model = build(tmp_path, seasons="troll,09-01,09-30,24\n")
-    with pytest.warns(tyee.DataWarning, match="stays closed in August"):
-        assert monthly(model, {"opens": "07-01", "closes": "09-10"}) == approx({7: 100})
+    with pytest.raises(tyee.InputError, match=r"open 'troll' in August.*like_month"):
+        monthly(model, {"opens": "07-01", "closes": "09-10"})
     assert monthly(model, {"opens": "07-01", "closes": "09-10", "like_month": 7}) == approx({7: 100, 8: 90})
+    assert monthly(model, {"opens": "07-01"}, {"closes": "09-10"}) == approx({7: 100})
+
+
+def test_a_month_opened_like_a_part_month_is_shortened_by_its_own_days(tmp_path):
+    model = build(tmp_path, replace=[("seasons", "07-31", "07-10")])
+    assert monthly(model, {"months": 9, "like_month": 7})[9] == approx(81)
+    assert monthly(model, {"months": 9, "like_month": 7}, {"closes": "09-15"})[9] == approx(81 / 2)
+
+
+@pytest.mark.parametrize(
+    ("changes", "words", "landed"),
+    [
+        ([{"closes": "05-31"}], "no season", {}),
+        ([{"opens": "09-01"}], "no season", {}),
+        ([{"opens": "07-01", "like_month": 6}], "no month that needs it", {7: 100}),
+        ([{"closed": True}, {"opens": "07-01", "closes": "07-31"}], "stays closed in July", {}),
+    ],
+)
+def test_doubtful_dates(model, changes, words, landed):
+    with pytest.warns(tyee.DataWarning, match=words):
+        assert monthly(model, *changes) == approx(landed)
+
+
+def test_one_date_stretches_a_late_season_over_the_new_year(tmp_path):
+    model = build(tmp_path, "first_month = 2", seasons="troll,12-01,12-31,24\n", catch="fall,troll,3,,mature,12,9,,1\n")
+    with pytest.raises(tyee.InputError, match=r"open 'troll' in January.*like_month"):
+        monthly(model, {"closes": "01-31"})
+    assert monthly(model, {"closes": "01-31", "like_month": 7}).keys() == {6, 7, 12}
 
 
 def test_price_follows_the_mean_weight_of_both_sexes(tmp_path):

@@ -160,6 +160,7 @@ class _Amendment:
         for fishery in fisheries:
             self._borrow(fishery, months)
             self.rules.open_days[fishery] |= months[days.MONTH_OF]
+            self.rules.full_days[fishery, months] = days.LENGTHS[months]
             self.rules.season[fishery, months] = 1
 
     def _borrow(self, fishery: int, months: Flags) -> None:
@@ -176,7 +177,6 @@ class _Amendment:
         rules.source[fishery, months] = like
         rules.limit[fishery, months] = rules.limit[fishery, like]
         rules.closed[fishery, months] = False
-        rules.full_days[fishery, months] = days.LENGTHS[months] * (self.full_days[fishery, like] / days.LENGTHS[like])
 
     def _move_dates(self, fisheries: Array, months: Flags) -> None:
         change, rules = self.change, self.rules
@@ -187,41 +187,50 @@ class _Amendment:
         borrowed = False
         for fishery in fisheries:
             old = rules.open_days[fishery]
-            new = np.where(months[days.MONTH_OF], self._new_days(fishery, months), old)
+            new = np.where(months[days.MONTH_OF], self._new_days(fishery), old)
             before, after = days.by_month(old), days.by_month(new)
             unknown = (after > before) & (rules.source[fishery] < 0)
             if unknown.any():
                 if change.like_month is None:
                     raise InputError(
                         f"{self.place}: these dates open {self._name(fishery)} in {_listed(unknown)}, when it has no "
-                        "calibrated fishing. Add like_month, the month whose rates it borrows, or change the dates."
+                        "calibrated fishing. Add like_month, the month whose rates it borrows, or change the dates. "
+                        "To keep a closure between two seasons, give opens and closes in a change each."
                     )
                 self._borrow(fishery, unknown)
+                open_share = (self.full_days[fishery] / days.LENGTHS)[change.like_month - 1]
+                rules.full_days[fishery, unknown] = days.LENGTHS[unknown] * open_share
                 borrowed = True
             moved = after != before
             rules.season[fishery, moved] = (after / rules.full_days[fishery])[moved]
             rules.open_days[fishery] = new
+            shut = rules.closed[fishery] & months & (after > 0)
+            if shut.any() and None not in (change.opens, change.closes) and change.closed is None:
+                warn(
+                    f"{self.place}: {self._name(fishery)} stays closed in {_listed(shut)}, by an earlier change. "
+                    "To open it, add closed = false."
+                )
         if change.like_month is not None and not borrowed:
-            raise InputError(f"{self.place}, like_month: these dates open no month that needs it. Leave it out.")
+            warn(f"{self.place}, like_month: these dates open no month that needs it, so it is not used.")
 
-    def _new_days(self, fishery: int, months: Flags) -> Flags:
+    def _new_days(self, fishery: int) -> Flags:
         """Return the days from opens to closes. One date alone moves that end of the fishery's year, and no more."""
         change = self.change
+        if change.opens is not None and change.closes is not None:
+            return days.between(change.opens, change.closes)
         old: Flags = self.rules.open_days[fishery]
-        first, last = days.span(old, self.coast.fisheries.last_day[fishery]) if old.any() else (0, 0)
-        inside = days.between(first, last)
-        new = days.between(change.opens or first, change.closes or last)
-        if change.opens is None or change.closes is None:
-            return new & (old | ~inside)
-        if change.like_month is not None or change.months is not None or not old.any():
-            return new
-        between_seasons: Flags = (days.by_month(inside) == days.LENGTHS) & ~self.rules.in_force[fishery]
-        if (kept := between_seasons & months & (days.by_month(new) > 0)).any():
+        first, last = days.span(old, self.coast.fisheries.last_day[fishery])
+        opens, closes = change.opens or first, change.closes or last
+        # Dates that cross may empty the season, or stretch it over the new year: take the shorter move.
+        stretch = days.between(opens, first).sum() + days.between(last, closes).sum()
+        crossed = first <= last and opens > closes
+        if crossed and change.like_month is None and days.between(closes, opens).sum() < stretch:
             warn(
-                f"{self.place}: {self._name(fishery)} stays closed in {_listed(kept)}, between its seasons. "
-                "To open it then, add like_month."
+                f"{self.place}: {self._name(fishery)} would close before it opens, so it is left with no season. "
+                "To stretch it over the new year, add like_month."
             )
-        return new & ~between_seasons[days.MONTH_OF]
+            return np.zeros_like(old)
+        return days.between(opens, closes) & (old | ~days.between(first, last))
 
     def _name(self, fishery: int) -> str:
         return quote(self.coast.fisheries.labels["fishery"][fishery])
