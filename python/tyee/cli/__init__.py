@@ -1,6 +1,5 @@
 """The ``tyee`` command. Each command's module imports what it computes with only when it runs."""
 
-import os
 import sys
 import warnings
 from importlib import import_module

@@ -19,6 +19,7 @@ def indices(routes: Routes, donates: Flags, survivors: Floats, arrivals: Floats)
     """
     receiver = (routes.target + survivors.shape[2] * routes.escapes).astype(np.int32)
     pool = by_region(survivors[..., routes.origin] * donates, receiver, arrivals.shape[2])
+    pool[pool < 1e-200] = 0  # or K would overflow
     return np.where(donates, ratio(arrivals, pool, 0.0)[..., receiver], 0.0)
 
 

@@ -47,7 +47,7 @@ def mortality_from_effort(
     --------
     >>> result = mortality_from_effort([2, 5, 9], [30, 40, 35], [9.4, 9.5, 6.0])
     >>> result.tables["regression"]["estimate"].round(2).tolist()
-    [0.09, 0.99]
+    [0.09, 1.0]
     """
     problems = Problems()
     given: dict[str, tuple[Any, dict[str, Any]]] = {

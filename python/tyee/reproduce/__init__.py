@@ -1,7 +1,6 @@
 """Published figures, computed again. Each publication has a module with ``reproduce() -> Result``."""
 
 from importlib import import_module
-from pkgutil import iter_modules
 
 import numpy as np
 
