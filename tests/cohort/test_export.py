@@ -9,6 +9,7 @@ from tests.cohort import made_up
 from tests.cohort.files import SPAWNER, model, quietly, run
 from tests.cohort.test_reconstruction import HOOKING
 from tests.cohort.test_winter_run import MODEL
+from tyee.shipped import example_folder
 
 pytestmark = pytest.mark.filterwarnings("ignore::tyee.DataWarning")
 
@@ -125,3 +126,8 @@ def test_what_cannot_be_exported(tmp_path, cli):
     for broods in ([], "2010", [2010.5]):
         with pytest.raises(tyee.InputError, match="Choose from 2010"):
             tyee.export(tyee.load(tmp_path), new, broods=broods)
+
+
+def test_agreement_is_never_shown_as_minus_zero(tmp_path):
+    percent = tyee.export(tyee.load(example_folder("tags")), tmp_path, broods=[2014, 2015]).tables["agreement"].percent
+    assert set(map(str, percent[1:])) == {"0.0"}

@@ -104,7 +104,7 @@ def _agreement(title: str, reconstructed: dict[str, float], monthly: Model, note
     """Set the base run of the monthly model beside the reconstruction."""
     found = monthly.run()._totals | {"recruits": float(monthly.calibrate()._tables["recruits"]["recruits"].sum())}
     rows = [
-        (name, value, found[name], round(100 * (found[name] / value - 1), 9) if value else 0.0)
+        (name, value, found[name], round(100 * (found[name] / value - 1), 9) + 0.0 if value else 0.0)  # no -0
         for name, value in reconstructed.items()
     ]
     for name, value, modelled, percent in rows:
