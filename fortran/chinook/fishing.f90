@@ -6,7 +6,7 @@ module tyee_chinook_fishing
     use tyee_chinook_inputs, only: inputs, lanes, fishery_settings, f_effort, f_closed, f_pnv, f_sublegal_mortality, &
         f_legal_mortality, f_dropoff, f_method, f_season, f_legal_selectivity, f_sublegal_selectivity, &
         f_legal_per_landed, f_sublegal_per_landed
-    use tyee_chinook_pairs, only: survey_pairs, strike_pairs, landed_pairs, tally_pairs
+    use tyee_chinook_pairs, only: survey_pairs, survey_two_ages, strike_pairs, landed_pairs, tally_pairs
     use tyee_chinook_workspace, only: workspace, reserve, carve, copy
     implicit none
     private
@@ -19,6 +19,8 @@ module tyee_chinook_fishing
         integer :: low, high                    !! Its range of pairs
         logical :: capped                       !! Whether deaths would exceed some cohort, in some lane
         integer, allocatable :: first(:)        !! (fishery + 1): its first pair
+        logical :: by_pair                      !! Whether each pair has its own column of `kept`
+        integer, allocatable :: ages(:, :)      !! (first or last, fishery): the ages that it has in this phase
         integer, allocatable :: slot(:)         !! (pair): its column of `kept`
         logical, allocatable :: active(:)       !! (fishery): whether it fishes in this phase, this year
         real(wp), allocatable :: rate(:, :)     !! (age, pair): the factor of the harvest rate that lanes share
@@ -65,12 +67,16 @@ contains
             call carve(self%space, self%small, 1, nf)
             call carve(self%space, self%k, 1, nf)
             call carve(self%space, self%rho, 2, nf)
-            allocate (self%first(nf + 1), self%slot(low:high), self%active(nf), self%rate(4, low:high))
+            allocate (self%first(nf + 1), self%slot(low:high), self%active(nf), self%rate(4, low:high), self%ages(2, nf))
+            self%by_pair = by_pair
             self%first(:) = model%first(:, which)
             self%active(:) = .false.
             self%rate(:, :) = 1.0_wp
             do f = 1, nf
+                self%ages(:, f) = [3, 2]
                 do p = self%first(f), self%first(f + 1) - 1
+                    if (model%in_phase(1, p) > 0.0_wp) self%ages(1, f) = 1
+                    if (model%in_phase(2, p) > 0.0_wp) self%ages(2, f) = 4
                     self%slot(p) = merge(p - low + 1, f, by_pair)
                 end do
             end do
@@ -97,12 +103,18 @@ contains
         type(inputs), intent(in) :: model
         integer, intent(in) :: f
         real(wp), intent(in) :: rules(lanes, fishery_settings)
-        real(wp) :: met(lanes, 4)
+        real(wp) :: met(lanes, 4), share
 
-        associate (p => self%first(f), q => self%first(f + 1) - 1)
-            call survey_pairs(q - p + 1, model%stocks, size(self%kept, 3), model%stock_of(p:q), self%slot(p:q), &
-                              self%rate(:, p:q), model%in_phase(:, p:q), self%kept, self%z, &
-                              merge(1.0_wp, 0.0_wp, model%catch_share), self%weight(:, p:q), self%free_catch(:, f), met)
+        share = merge(1.0_wp, 0.0_wp, model%catch_share)
+        associate (p => self%first(f), q => self%first(f + 1) - 1, a => self%ages(1, f))
+            if (self%ages(2, f) == a + 1 .and. .not. self%by_pair) then
+                call survey_two_ages(q - p + 1, model%stocks, a, model%stock_of(p:q), self%rate(:, p:q), &
+                                     self%kept(:, :, f), self%z, share, self%weight(:, p:q), self%free_catch(:, f), met)
+            else
+                call survey_pairs(q - p + 1, model%stocks, size(self%kept, 3), model%stock_of(p:q), self%slot(p:q), &
+                                  self%rate(:, p:q), model%in_phase(:, p:q), self%kept, self%z, share, &
+                                  self%weight(:, p:q), self%free_catch(:, f), met)
+            end if
         end associate
         call encounter_ratios(rules, self%free_catch(:, f), met, self%meeting(:, f), self%small(:, f))
     end subroutine survey
@@ -132,7 +144,7 @@ contains
         integer, intent(in) :: year, f
         real(wp), intent(in) :: rules(lanes, fishery_settings), k(lanes)
         real(wp) :: legal(lanes), sublegal(lanes), meeting(lanes), shaken(lanes, 4)
-        integer :: i, a
+        integer :: i, a, p, q, step
 
         call copy(lanes, k, self%k(:, f))
         call copy(lanes, self%meeting(:, f), meeting)
@@ -149,11 +161,15 @@ contains
                 shaken(i, a) = sublegal(i)*rules(i, f_pnv + a - 1)
             end do
         end do
-        associate (p => self%first(f), q => self%first(f + 1) - 1)
-            call strike_pairs(q - p + 1, model%stocks, size(self%kept, 3), model%stock_of(p:q), self%slot(p:q), &
-                              self%rate(:, p:q), model%in_phase(:, p:q), self%kept, self%weight(:, p:q), legal, &
-                              shaken, self%loss)
-        end associate
+        step = merge(1, self%first(f + 1) - self%first(f), self%by_pair)  ! the pairs that share a `kept`
+        do p = self%first(f), self%first(f + 1) - 1, max(step, 1)
+            q = p + step - 1
+            do a = self%ages(1, f), self%ages(2, f), 2
+                call strike_pairs(step, model%stocks, a, model%stock_of(p:q), self%rate(:, p:q), &
+                                  model%in_phase(:, p:q), self%kept(:, :, self%slot(p)), self%weight(:, p:q), legal, &
+                                  shaken, self%loss)
+            end do
+        end do
     end subroutine strike
 
     !> Fish met during non-retention, per legal (1) and per sublegal (2) fish met during retention.

@@ -4,7 +4,7 @@ module tyee_chinook_pairs
     use tyee_chinook_inputs, only: lanes
     implicit none
     private
-    public :: survey_pairs, strike_pairs, landed_pairs, tally_pairs
+    public :: survey_pairs, survey_two_ages, strike_pairs, landed_pairs, tally_pairs
 
 contains
 
@@ -37,26 +37,55 @@ contains
         end do
     end subroutine survey_pairs
 
-    !> Add deaths per fish: `legal` for each one landed, and `shaken` by age for each unit of w.
-    pure subroutine strike_pairs(n, ns, slots, stock, slot, rate, in_phase, kept, weight, legal, shaken, loss)
-        integer, intent(in) :: n, ns, slots, stock(n), slot(n)
-        real(wp), intent(in) :: rate(4, n), in_phase(2, n), kept(lanes, 4, slots), weight(lanes, n)
-        real(wp), intent(in) :: legal(lanes), shaken(lanes, 4)
-        real(wp), intent(inout) :: loss(lanes, 4, ns)
-        real(wp) :: young, old
-        integer :: i, p, s, j
+    !> As survey_pairs, for a fishery that has only the ages a and a + 1 in this phase, and one `kept` for all pairs.
+    pure subroutine survey_two_ages(n, ns, a, stock, rate, kept, z, share, weight, catch, met)
+        integer, intent(in) :: n, ns, a, stock(n)
+        real(wp), intent(in) :: rate(4, n), kept(lanes, 4), z(lanes, 4, ns), share
+        real(wp), intent(out) :: weight(lanes, n), catch(lanes), met(lanes, 4)
+        real(wp) :: take, w, by_catch, sums(lanes, 3)
+        integer :: i, p, s
 
+        by_catch = share
+        sums = 0.0_wp
         do p = 1, n
             s = stock(p)
-            j = slot(p)
-            !$omp simd private(young, old)
+            !$omp simd private(take, w)
             do i = 1, lanes
-                young = weight(i, p)*in_phase(1, p)
-                old = weight(i, p)*in_phase(2, p)
-                loss(i, 1, s) = loss(i, 1, s) + rate(1, p)*kept(i, 1, j)*legal(i) + young*shaken(i, 1)
-                loss(i, 2, s) = loss(i, 2, s) + rate(2, p)*kept(i, 2, j)*legal(i) + young*shaken(i, 2)
-                loss(i, 3, s) = loss(i, 3, s) + rate(3, p)*kept(i, 3, j)*legal(i) + old*shaken(i, 3)
-                loss(i, 4, s) = loss(i, 4, s) + rate(4, p)*kept(i, 4, j)*legal(i) + old*shaken(i, 4)
+                take = rate(a, p)*kept(i, a)*z(i, a, s) + rate(a + 1, p)*kept(i, a + 1)*z(i, a + 1, s)
+                w = merge(by_catch*take + (1.0_wp - by_catch), 0.0_wp, take > 0.0_wp)
+                weight(i, p) = w
+                sums(i, 1) = sums(i, 1) + w*z(i, a, s)
+                sums(i, 2) = sums(i, 2) + w*z(i, a + 1, s)
+                sums(i, 3) = sums(i, 3) + take
+            end do
+        end do
+        met = 0.0_wp
+        met(:, a:a + 1) = sums(:, 1:2)
+        catch = sums(:, 3)
+    end subroutine survey_two_ages
+
+    !> Add deaths per fish at the ages a and a + 1: `legal` for each one landed, and `shaken` for each unit of w.
+    pure subroutine strike_pairs(n, ns, a, stock, rate, in_phase, kept, weight, legal, shaken, loss)
+        integer, intent(in) :: n, ns, a, stock(n)
+        real(wp), intent(in) :: rate(4, n), in_phase(2, n), kept(lanes, 4), weight(lanes, n)
+        real(wp), intent(in) :: legal(lanes), shaken(lanes, 4)
+        real(wp), intent(inout) :: loss(lanes, 4, ns)
+        real(wp) :: killed(lanes, 2), w
+        integer :: i, p, s, group
+
+        group = 1 + ishft(a, -1)
+        !$omp simd
+        do i = 1, lanes
+            killed(i, 1) = kept(i, a)*legal(i)
+            killed(i, 2) = kept(i, a + 1)*legal(i)
+        end do
+        do p = 1, n
+            s = stock(p)
+            !$omp simd private(w)
+            do i = 1, lanes
+                w = weight(i, p)*in_phase(group, p)
+                loss(i, a, s) = loss(i, a, s) + rate(a, p)*killed(i, 1) + w*shaken(i, a)
+                loss(i, a + 1, s) = loss(i, a + 1, s) + rate(a + 1, p)*killed(i, 2) + w*shaken(i, a + 1)
             end do
         end do
     end subroutine strike_pairs
