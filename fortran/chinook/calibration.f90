@@ -97,7 +97,7 @@ contains
             end do
             do s = 1, model%stocks
                 if (all(seen%fish(:, s, year) < 0.0_wp)) cycle
-                fish = by_cohort(now, model, year, s, seen%measure(s))
+                call by_cohort(now, model, year, s, seen%measure(s), fish)
                 adults = fish(:, 2) + fish(:, 3) + fish(:, 4)
                 do a = 2, 4
                     if (seen%fish(1, s, year) >= 0.0_wp) then

@@ -224,7 +224,7 @@ contains
                     escaped(:, a, s) = escaped(:, a, s)*kept
                 end do
             end if
-            produced = production(model, year, s, rules, spawners)
+            call production(model, year, s, rules, spawners, produced)
             !$omp simd
             do i = 1, lanes
                 young(i, 1, s) = produced(i)*ev(i, s)*rules(i, s_recruitment, s)

@@ -55,7 +55,7 @@ contains
         integer, contiguous, intent(in) :: wanted(:, :)
         real(wp), intent(inout) :: totals(lanes, size(wanted, 2))
         real(wp) :: fish(lanes, 4), caught(lanes, landed_fish:induced_deaths)
-        integer :: j, s, a, f, n, tallied
+        integer :: i, j, s, a, f, n, tallied
         logical :: whole
 
         tallied = 0
@@ -90,9 +90,13 @@ contains
                     case default
                         do s = 1, ns
                             if (stocks(s) == 0) cycle
-                            fish = by_cohort(now, model, year, s, measure)
+                            call by_cohort(now, model, year, s, measure, fish)
                             do a = 1, 4
-                                if (ages(a) /= 0) totals(:, j) = totals(:, j) + fish(:, a)
+                                if (ages(a) == 0) cycle
+                                !$omp simd
+                                do i = 1, lanes
+                                    totals(i, j) = totals(i, j) + fish(i, a)
+                                end do
                             end do
                         end do
                     end select
@@ -102,11 +106,11 @@ contains
     end subroutine add_year
 
     !> A measure of a stock, by age 2 to 5.
-    pure function by_cohort(now, model, year, s, measure) result(fish)
+    pure subroutine by_cohort(now, model, year, s, measure, fish)
         type(state), intent(in) :: now
         type(inputs), intent(in) :: model
         integer, intent(in) :: year, s, measure
-        real(wp) :: fish(lanes, 4)
+        real(wp), intent(out) :: fish(lanes, 4)
         real(wp) :: aeq(lanes, 0:4)
         integer :: n
 
@@ -130,7 +134,7 @@ contains
                 fish = model%stock(s_dam_survival, s, year)*fish
                 fish(:, 1) = 0.0_wp
             case (adult_equivalent, aeq_ocean_deaths)
-                aeq = adult_equivalents(model, year, s, now%stock(:, :, s))
+                call adult_equivalents(model, year, s, now%stock(:, :, s), aeq)
                 fish = aeq(:, 1:4)
                 if (measure == aeq_ocean_deaths) fish = fish*(sea%z(1:lanes, 1:4, s) - sea%left(1:lanes, 1:4, s))
             case (scaled_down)
@@ -142,7 +146,7 @@ contains
                 fish = max(run%z(1:lanes, 1:4, s) - ocean_net_deaths(now, model, year, s), 0.0_wp)
             end select
         end associate
-    end function by_cohort
+    end subroutine by_cohort
 
     !> Deaths of a stock's mature fish in ocean nets that are not flagged terminal for it.
     pure function ocean_net_deaths(now, model, year, s) result(deaths)
@@ -207,7 +211,7 @@ contains
             abundance(:, :, year) = now%cohort(1, :, :)
             do measure = 1, cohort_measures
                 do s = 1, model%stocks
-                    fish = by_cohort(now, model, year, s, measure)
+                    call by_cohort(now, model, year, s, measure, fish)
                     cohorts(:, s, year, measure) = fish(1, :)
                 end do
             end do

@@ -46,7 +46,12 @@ contains
         integer :: i, p, s
 
         by_catch = share
-        sums = 0.0_wp
+        !$omp simd
+        do i = 1, lanes
+            sums(i, 1) = 0.0_wp
+            sums(i, 2) = 0.0_wp
+            sums(i, 3) = 0.0_wp
+        end do
         do p = 1, n
             s = stock(p)
             !$omp simd private(take, w)
@@ -59,9 +64,14 @@ contains
                 sums(i, 3) = sums(i, 3) + take
             end do
         end do
-        met = 0.0_wp
-        met(:, a:a + 1) = sums(:, 1:2)
-        catch = sums(:, 3)
+        !$omp simd
+        do i = 1, lanes
+            met(i, a) = sums(i, 1)
+            met(i, a + 1) = sums(i, 2)
+            met(i, 4 - a) = 0.0_wp
+            met(i, 5 - a) = 0.0_wp
+            catch(i) = sums(i, 3)
+        end do
     end subroutine survey_two_ages
 
     !> Add deaths per fish at the ages a and a + 1: `legal` for each one landed, and `shaken` for each unit of w.

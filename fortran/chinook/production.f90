@@ -15,11 +15,11 @@ contains
 
     !> The chance of maturing, without fishing, for a fish of age 2 to 5 (1 to 4) that has survived the winter.
     !> Index 0 holds r, the adults per age-1 fish.
-    pure function adult_equivalents(model, year, s, rules) result(aeq)
+    pure subroutine adult_equivalents(model, year, s, rules, aeq)
         type(inputs), intent(in) :: model
         integer, intent(in) :: year, s
         real(wp), intent(in) :: rules(lanes, stock_settings)
-        real(wp) :: aeq(lanes, 0:4)
+        real(wp), intent(out) :: aeq(lanes, 0:4)
         real(wp) :: m(4)
         integer :: i
 
@@ -32,14 +32,14 @@ contains
             aeq(i, 1) = m(1) + (1.0_wp - m(1))*(1.0_wp - rules(i, s_mortality + 2))*aeq(i, 2)
             aeq(i, 0) = (1.0_wp - rules(i, s_mortality))*(1.0_wp - rules(i, s_mortality + 1))*aeq(i, 1)
         end do
-    end function adult_equivalents
+    end subroutine adult_equivalents
 
     !> Age-1 fish of stock s, before its EV scalar.
-    pure function production(model, year, s, rules, spawners) result(young)
+    pure subroutine production(model, year, s, rules, spawners, young)
         type(inputs), intent(in) :: model
         integer, intent(in) :: year, s
         real(wp), intent(in) :: rules(lanes, stock_settings, model%stocks), spawners(lanes)
-        real(wp) :: young(lanes)
+        real(wp), intent(out) :: young(lanes)
         real(wp) :: aeq(lanes, 0:4), brood(lanes), usual(lanes), enhanced
         integer :: host
 
@@ -57,11 +57,11 @@ contains
                 host = int(model%life(l_host, s))
                 if (host == 0) return
                 usual = min(max(spawners - usual - brood, 0.0_wp), model%life(l_strays, s), truncation(model, host))
-                aeq = adult_equivalents(model, year, host, rules(:, :, host))
+                call adult_equivalents(model, year, host, rules(:, :, host), aeq)
                 young = young + ricker(model, host, usual, aeq(:, 0))
                 return
             end if
-            aeq = adult_equivalents(model, year, s, rules(:, :, s))
+            call adult_equivalents(model, year, s, rules(:, :, s), aeq)
             brood = min(max(brood, 0.0_wp), model%stock(s_brood_share, s, year)*spawners)
             usual = min(spawners - brood, truncation(model, s))
             if (model%stock(s_density_dependent, s, year) > 0.5_wp) then
@@ -71,7 +71,7 @@ contains
             end if
             young = ricker(model, s, usual, aeq(:, 0)) + enhanced*brood
         end associate
-    end function production
+    end subroutine production
 
     pure function ricker(model, s, spawners, r) result(young)
         type(inputs), intent(in) :: model

@@ -69,7 +69,6 @@ def gaps(ctc, result, published):
 @pytest.mark.parametrize(("year", "count"), [(1979, 2024), (1980, 2032), (1981, 2358)])
 def test_preterminal_deaths_of_calibration_1702(ctc, ccc, tmp_path, year, count):
     gap, checked = gaps(ctc, calibration_1702(ctc, tmp_path, year).run(), ccc.query(f"year == {year}"))
-    print(f"{year}: {gap.max():.4f}")
     assert checked == count
     assert gap.max() < 0.01
 
@@ -79,7 +78,6 @@ def test_alaska_troll_in_1987_with_scalars_a_quota_and_non_retention(ctc, ccc, t
     model = calibration_1702(ctc, tmp_path, 1987, scale=scale, fpa=str(ctc / "1AKTR17.fpa"))
     result = model.run(Scenario([{"fishery": 1, "quota": 195_109.81}]))
     gap, checked = gaps(ctc, result, ccc.query("year == 1987 and fishery == 1"))
-    print(f"1987: {gap.max():.4f}")
     assert checked == 691
     assert gap.max() < 0.01
 
@@ -96,13 +94,12 @@ def test_quotas_in_real_fish_become_the_published_catch(ctc, ccc, tmp_path):
     tables = {"observed_catch": str(ctc / "clb1702obsCatch.csv")}
     rules = calibration_1702(ctc, tmp_path, 1979, 2016, change=changes, tables=tables).run().tables["management"]
     gap = (rules.set_index([rules.fishery.astype(int), "year"]).landed - late).abs()
-    print(f"quotas: {gap.max():.3f}")
     assert gap.count() == 224
     assert gap.max() < 0.2
 
 
 def test_drop_offs_follow_from_the_other_published_columns(ctc, ccc):
-    """Drop-off is a share of every fish met, at the rates that docs/chinook.md gives."""
+    """In every year, drop-off is one share of all the fish met, as tyee has it. This runs no model."""
     rates = pd.read_csv(ctc / "fitted/fisheries.csv").set_index("fishery").loc[ccc.fishery].reset_index()
     names = ["sublegal_mortality", "legal_mortality", "dropoff"]
     rates.loc[ccc.eval("(fishery == 2 and year >= 1996) or (fishery == 4 and year >= 1998)"), names] = (
@@ -113,7 +110,6 @@ def test_drop_offs_follow_from_the_other_published_columns(ctc, ccc):
     small, legal, dropoff = rates[names].to_numpy().T
     deaths = ccc.iloc[:, 4::2].to_numpy().T
     met = deaths[[0, 1, 4, 6]] / [np.ones_like(small), small, legal, small]
-    print(np.abs(dropoff * met - deaths[[2, 3, 5, 7]]).max())
     assert np.abs(dropoff * met - deaths[[2, 3, 5, 7]]).max() < 0.01
 
 
@@ -125,7 +121,6 @@ def test_illustrative_run(ctc, cli, tmp_path, name, spawners, landed):
     assert list(tables["catch"].groupby("year").landed.sum().round()) == [landed] * 27
     np.testing.assert_allclose(tables["escapement"].spawners, tables["escapement"].goal, rtol=1e-9)
     aeq = tables["abundance"].query("year == 1979 and age > 1").adult_equivalent
-    print(np.abs(aeq - parse(ctc / name)[1][:, 2].ravel()).max())
     np.testing.assert_allclose(aeq, parse(ctc / name)[1][:, 2].ravel(), atol=1e-6, rtol=0)
     outcome = cli("run", ctc / name)
     assert "illustrative, not an estimate" in outcome.out
