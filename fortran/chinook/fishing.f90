@@ -67,7 +67,8 @@ contains
             call carve(self%space, self%small, 1, nf)
             call carve(self%space, self%k, 1, nf)
             call carve(self%space, self%rho, 2, nf)
-            allocate (self%first(nf + 1), self%slot(low:high), self%active(nf), self%rate(4, low:high), self%ages(2, nf))
+            allocate (self%first(nf + 1), self%slot(low:high), self%active(nf), self%rate(4, low:high))
+            allocate (self%ages(2, nf))
             self%by_pair = by_pair
             self%first(:) = model%first(:, which)
             self%active(:) = .false.

@@ -188,7 +188,7 @@ def _management(inputs: Inputs, trace: Trace, landed: Floats) -> Columns:
 def _charts(inputs: Inputs, of_goal: Floats, index: Floats) -> list[Chart]:
     def panels(title: str, label: str, level: str, names: Array, values: Floats) -> list[Chart]:
         lines = [Series(name, inputs.years, column) for name, column in zip(names, values.T, strict=True)]
-        size = max(_LINES_IN_A_PANEL, -(-len(lines) // _MOST_PANELS))
+        size = -(-len(lines) // min(-(-len(lines) // _LINES_IN_A_PANEL), _MOST_PANELS))
         one = Series(level, inputs.years[[0, -1]], [1, 1], "dashed", colour=6)
         return [Lines(title, "year", label, [*lines[i : i + size], one]) for i in range(0, len(lines), size)]
 
