@@ -32,6 +32,10 @@ class Cells:
     legal: Floats  #: R B
     sublegal: Floats  #: R U
 
+    def positions(self, shape: Shape) -> Array:
+        """Return their positions in an array over `CELL`."""
+        return np.asarray(self.opening * shape.cohorts + self.cohort)
+
 
 @dataclass(frozen=True)
 class BasePeriod:

@@ -168,7 +168,7 @@ def _results(outcome: Outcome) -> dict[str, Columns]:
     }
     mortality = dict(zip(MORTALITY, outcome.detail.mortality, strict=True))
     return {
-        "Mortality": stored_form(CELL, mortality, cells.opening * shape.cohorts + cells.cohort),
+        "Mortality": stored_form(CELL, mortality, cells.positions(shape)),
         "Cohort": stored_form(("TimeStep", *COHORT), dict(zip(COHORTS, outcome.detail.cohorts[:-1], strict=True))),
         "Escapement": stored_form(("TimeStep", *COHORT), {"Escapement": outcome.escapement}),
         "FisheryMortality": stored_form(OPENING, {name: outcome.by_opening(v) for name, v in totals.items()}),

@@ -43,7 +43,9 @@ def beside_recorded(outcome: Outcome) -> dict[str, Columns]:
     except InputError as error:  # no run needs them
         warn(f"The stored results cannot be read, so the run is not set beside them. {str(error).splitlines()[0]}")
         return {}
-    cells = stored.base.cells.opening * shape.cohorts + stored.base.cells.cohort
+    if not recorded:
+        return {}
+    cells = stored.base.cells.positions(shape)
     escapement = outcome.escapement.ravel()
 
     def row(name: str, theirs: Floats, there: np.ndarray, ours: Floats, here: np.ndarray) -> tuple[object, ...]:
@@ -55,8 +57,6 @@ def beside_recorded(outcome: Outcome) -> dict[str, Columns]:
         row("induced", recorded.induced, recorded.cells, outcome.induced, cells),
         row("escapement", recorded.escapement, recorded.cohorts, escapement, np.arange(len(escapement))),
     ]
-    if not recorded:
-        return {}
     table = from_rows(("output", "stored", "computed", "largest_gap"), rows)
     if (gap := table["largest_gap"].max()) > _NOTABLE:
         warn(

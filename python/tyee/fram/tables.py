@@ -36,7 +36,7 @@ def run_tables(outcome: Outcome) -> tuple[dict[str, float], dict[str, Columns]]:
     """Return the totals of a run and all its tables. Rows of zeros are left out, as in FRAM."""
     stored, labels, shape = outcome.stored, outcome.stored.labels, outcome.stored.shape
     cells, landed, induced, escapement = stored.base.cells, outcome.landed, outcome.induced, outcome.escapement
-    ids = shape.keys_at(cells.opening * shape.cohorts + cells.cohort, CELL)
+    ids = shape.keys_at(cells.positions(shape), CELL)
     stock, fishery = ids["StockID"] - 1, ids["FisheryID"] - 1
     equivalents = (landed + induced) * cell_equivalents(shape, stored.base)
 
