@@ -130,8 +130,8 @@ def _matching_base(other: Database, run: Run, own: Table) -> Table:
     """Find a run's base period in another database: by name, as ids differ between databases, and else by id."""
     table = other.rows("BaseID")
     species = np.array([fold(name) in ("", _SPECIES[not run.chinook]) for name in table["SpeciesName"]], dtype=bool)
-    name = fold(own["BasePeriodName"][0]) if len(own) else ""
-    named = species & np.array([fold(cell) == name != "" for cell in table["BasePeriodName"]], dtype=bool)
+    name = own["BasePeriodName"][0] if len(own) else ""
+    named = species & np.array([fold(cell) == fold(name) != "" for cell in table["BasePeriodName"]], dtype=bool)
     numbered = species & (table["BasePeriodID"] == run.base_id)
     for chosen in (named & numbered, named, numbered, species):
         if np.count_nonzero(chosen) == 1:

@@ -19,6 +19,7 @@ MORTALITY = tuple(
 )
 COHORTS = ("Cohort", "MatureCohort", "StartCohort", "WorkingCohort", "MidCohort")
 
+_MOST_NAMED = 5
 _ROUNDING = 5e-7  # fish; FRAM stores six decimals
 _TOO_OFTEN = "more than all of a stock would be handled, so FRAM's bias correction has no value"
 _UNSETTLED = "the quotas cannot all be met under the bias correction"
@@ -82,8 +83,10 @@ def run_once(stored: Stored, inputs: at.Inputs) -> Outcome:
             "so it has none. FRAM calls this an input error; give encounters (NonRetentionFlag 3 or 4) instead."
         )
     aimed = (rules[:, at.MODE : at.MODE + 2] >= at.QUOTA) & (rules[:, at.AMOUNT : at.AMOUNT + 2] > 0)
-    for opening in np.flatnonzero(np.any(aimed & (detail.efforts.T == 0), axis=1)):
-        warn(f"{labels.describe_opening(opening)}: it has a quota or a harvest rate, but no fish to land. Check it.")
+    if len(empty := np.flatnonzero(np.any(aimed & (detail.efforts.T == 0), axis=1))):
+        named = "; ".join(map(labels.describe_opening, empty[:_MOST_NAMED]))
+        more = f"; and {len(empty) - _MOST_NAMED} more" * (len(empty) > _MOST_NAMED)
+        warn(f"{named}{more}: a quota or a harvest rate has no fish to land. Check it against the base period.")
     return outcome
 
 
