@@ -176,6 +176,37 @@ def test_doubtful_tables_warn(saved):
     assert "SLRatio is missing, so its defaults are used" in said
 
 
+@pytest.mark.parametrize("blank", [None, ""])
+def test_a_row_without_its_run_is_not_left_out_in_silence(blank, cli, saved, tmp_path):
+    tables = made_up(1)
+    rows = tables["StockRecruit"]
+    expected = tyee.load(saved(tables | {"StockRecruit": rows.iloc[2:]})).evaluate({})
+    tables["StockRecruit"] = rows.assign(RunID=[blank, blank, *rows.RunID[2:]])
+    model = tyee.load(saved(tables))
+    assert model.evaluate({}) == expected
+    assert "row 1, column RunID: the cell is blank, so the row is left out (2 such" in " ".join(model.run().warnings)
+    cli("run", save(tables, tmp_path / "folder")).refused("StockRecruit.csv, row 2, column RunID: the cell is blank")
+
+
+@pytest.mark.parametrize(("delimiter", "encoding"), [(",", "utf-8"), (";", "utf-8"), ("\t", "utf-16")])
+def test_a_table_that_ends_in_mid_row_is_refused(delimiter, encoding, cli, mini):
+    path, expected = mini / "FisheryScalers.csv", tyee.load(mini).evaluate({})
+    lines = pd.read_csv(path).assign(Comment="a, b; c").to_csv(sep=delimiter, index=False).splitlines()
+    path.write_text("\n".join(lines), encoding)  # whole, though its last line has no line break
+    assert tyee.load(mini).evaluate({}) == expected
+    path.write_text("\n".join([*lines[:2], delimiter.join(lines[2].split(delimiter)[:8])]), encoding)
+    cli("run", mini).refused("FisheryScalers.csv, row 3", "cut short")
+
+
+def test_quotas_without_fish_share_one_warning(saved):
+    tables = made_up(1)
+    tables["FisheryScalers"] = tables["FisheryScalers"].assign(FisheryFlag=2, Quota=10)
+    tables["StockRecruit"]["RecruitScaleFactor"] = 0
+    (said,) = [text for text in tyee.load(saved(tables)).run().warnings if "no fish to land" in text]
+    assert said.startswith("fishery 1 ")
+    assert f"and {len(tables['FisheryScalers']) - 5} more" in said
+
+
 def outcome_of(path, **how):
     with suppress(tyee.InputError):
         return tyee.load(path, **how).run()

@@ -20,12 +20,13 @@ from tyee.io.fram_schema import SCHEMA, Field
 from tyee.io.sheets import TEXT_TABLES, WORKBOOKS, sheet_names
 from tyee.io.tables import Table, empty_table, read_table
 from tyee.names import squeeze
-from tyee.record import note_input
+from tyee.record import note_input, warn
 
 if TYPE_CHECKING:
     import sqlite3
 
 _ACCESS_STARTS = (b"\0\1\0\0Standard Jet DB", b"\0\1\0\0Standard ACE DB")
+_LONGEST_LINES = 8192  # bytes that hold two lines of any table
 
 
 class Database(ABC):
@@ -42,14 +43,24 @@ class Database(ABC):
     def rows(self, name: str, *, optional: bool = False, **wanted: float) -> Table:
         """Read the rows that have the `wanted` ids. An id whose column the table lacks selects every row."""
         if self.has(name):
-            return self._read(name, wanted)
+            return self._without_strays(self._read(name, wanted), wanted)
         if optional:
             return empty_table(f"{self.path}, table {name}", _columns(name))
         needed = ", ".join(field.name for field in SCHEMA[name] if not field.optional)
         raise InputError(f"{self.path}: the table {name} is missing. Add it, with the columns {needed}.")
 
     @abstractmethod
-    def _read(self, name: str, wanted: Mapping[str, float]) -> Table: ...
+    def _read(self, name: str, wanted: Mapping[str, float]) -> Table:
+        """Read the rows in which each wanted id is as given, or blank."""
+
+    def _without_strays(self, table: Table, wanted: Mapping[str, float]) -> Table:
+        """Leave out the rows that belong to nothing. They may have been meant to count."""
+        for column in sorted(table.given & wanted.keys()):
+            if (blank := np.isnan(table[column])).any():
+                place = table.where(blank.argmax(), column)
+                warn(f"{place}: the cell is blank, so the row is left out ({blank.sum()} such in all). Fill it in.")
+                table = subset(table, ~blank)
+        return table
 
     def _headings(self, name: str, present: Sequence[str]) -> dict[str, str]:
         """Return the file's spelling of each column that it has."""
@@ -123,10 +134,16 @@ class _Folder(Database):
                 f"{self.path}: the table {name} is in both {file.name} and {others[0][0].name}. Remove one."
             )
         try:
-            return read_table(file, _columns(name), sheet=sheet)
+            table = read_table(file, _columns(name), sheet=sheet)
         except InputError as error:  # FRAM's tables have no model.toml in which to settle an ambiguous number
             cure = "Save the table with commas between its cells, decimal points and no thousands separators."
             raise InputError(re.sub(r"Set decimal = .* model\.toml\.", cure, str(error))) from None
+        if len(table) and file.suffix.lower() in TEXT_TABLES and _ends_in_mid_row(file):
+            raise InputError(
+                f"{table.where(-1)}: the file ends in the middle of this row, so it seems to be cut short. "
+                "Export it again or, if it is whole, end the row with a line break."
+            )
+        return table
 
     def _read(self, name: str, wanted: Mapping[str, float]) -> Table:
         if name not in self._tables:
@@ -139,6 +156,18 @@ class _Folder(Database):
             chosen &= table[column] == wanted[column]
         problems.raise_if_any()
         return subset(table, chosen)
+
+
+def _ends_in_mid_row(file: Path) -> bool:
+    """Tell whether a last line has no line break, and fewer cells than both the first line and the one before it."""
+    with file.open("rb") as stream:
+        first = stream.readline(_LONGEST_LINES)
+        stream.seek(max(0, stream.seek(0, os.SEEK_END) - _LONGEST_LINES))
+        *earlier, last = stream.read().replace(b"\0", b"").split(b"\n")
+    delimiter = max((b",", b";", b"\t"), key=first.count)
+    return bool(earlier and last.strip()) and last.count(delimiter) < min(
+        first.count(delimiter), earlier[-1].count(delimiter)
+    )
 
 
 class _Access(Database):
@@ -155,7 +184,8 @@ class _Access(Database):
         for column in headings.keys() & wanted.keys():
             cells = stored.columns([headings[column]], rows)[headings[column]]
             with self._file.reading():
-                rows = rows[np.asarray(cells, dtype=float) == wanted[column]]
+                ids = np.asarray(cells, dtype=float)
+            rows = rows[(ids == wanted[column]) | np.isnan(ids)]
         found = stored.columns(list(headings.values()), rows)
         return self._table(name, {column: found[heading] for column, heading in headings.items()}, (rows + 1).tolist())
 
@@ -187,7 +217,8 @@ class _Sqlite(Database):
             present = [str(column[1]) for column in connection.execute(f"PRAGMA table_info({source})")]
             headings = {column: _quoted(heading) for column, heading in self._headings(name, present).items()}
             ids = {column: wanted[column] for column in wanted if column in headings}
-            test = " AND ".join(["1", *(f"CAST({headings[column]} AS REAL) = ?" for column in ids)])
+            matches = (f"IFNULL(CAST(NULLIF({headings[column]}, '') AS REAL) = ?, 1)" for column in ids)
+            test = " AND ".join(["1", *matches])
             # Where a table has no row ids, SQLite takes the quoted name for a text.
             query = f'SELECT "_rowid_", {", ".join(headings.values())} FROM {source} WHERE {test}'
             cursor = connection.execute(query, [float(value) for value in ids.values()])
