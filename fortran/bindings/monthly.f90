@@ -119,7 +119,7 @@ contains
         integer(c_int), intent(in) :: np, npp, ng, ngp, ns, nt, nb, nn, nr, nf, n, nv, fishing_first, factors, no
         !f2py intent(hide) np, npp, ng, ngp, ns, nt, nb, nn, nr, nf, n, nv
         integer(c_int), intent(in) :: product_ends(np), product_parts(2, npp), gauge_ends(ng), gauge_parts(2, ngp)
-        integer(c_int), intent(in) :: recruit_products(ns), tails(2, nt), blends(3, nb), nodes(5, nn), rows(3, nr)
+        integer(c_int), intent(in) :: recruit_products(ns), tails(3, nt), blends(3, nb), nodes(5, nn), rows(3, nr)
         integer(c_int), intent(in) :: terms(nf)
         real(c_double), intent(in) :: gauge_limits(ngp), recruits(ns), tail_values(2, nt), node_values(3, nn)
         real(c_double), intent(in) :: blend_bases(nb), weights(nf), values(n, nv)

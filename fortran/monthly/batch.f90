@@ -2,8 +2,9 @@
 !>
 !> The rates of a cohort in a month (a *node*) are linear in a few *factors* that differ between scenarios:
 !> - a *product* of efforts and closures;
-!> - a *tail*, the shares of the fish above and below the limit of a *gauge* (see tyee_monthly_simulation);
-!> - a *blend*, a product times one of those shares.
+!> - a *tail*, three factors: the shares of the fish above and below the limit of a *gauge* (see
+!>   tyee_monthly_simulation) times the product that they are most often needed with, and the share below by itself;
+!> - a *blend*, another product times one of those shares.
 !> python/tyee/monthly/batch.py writes each sum of rates as a *row* of terms, with all that does not vary folded into
 !> their weights. Indices count from 0, and an *end* is that of one item's part of a list.
 module tyee_monthly_batch
@@ -21,7 +22,7 @@ module tyee_monthly_batch
     integer, parameter :: share_taken = 1, survival = 2, escaping = 3
     ! A row adds to a sum. The first two rows of each node, and the first two sums, are all landed and all induced.
     integer, parameter :: row_sum = 1, of_spawners = 2, term_end = 3
-    integer, parameter :: tail_gauge = 1, tail_factor = 2
+    integer, parameter :: tail_gauge = 1, tail_product = 2, tail_factor = 3
     integer, parameter :: mean_length = 1, per_sd = 2
     integer, parameter :: blend_product = 1, blend_share = 2, blend_factor = 3
     ! Numbers in a cache line. A vector that straddles two lines takes twice as long to load.
@@ -136,7 +137,7 @@ contains
         real(wp), intent(in) :: limit(lanes, 0:gauges - 1)
         real(wp), intent(inout) :: factor(lanes, 0:factors - 1), store(lanes, 0:stores - 1), total(lanes, 0:sums - 1)
         real(wp) :: fish(lanes), landing(lanes), killing(lanes), rate(lanes), exposed(lanes), spawners(lanes)
-        integer :: node, tail, blend, row, term, i
+        integer :: node, tail, blend, row, term, i, f
 
         tail = 0
         blend = 0
@@ -144,8 +145,9 @@ contains
         term = 0
         do node = 1, size(nodes, 2)
             do i = tail + 1, nodes(tail_end, node)
+                f = tails(tail_factor, i)
                 call split_lanes(limit(:, tails(tail_gauge, i)), tail_values(mean_length, i), tail_values(per_sd, i), &
-                                 factor(:, tails(tail_factor, i)), factor(:, tails(tail_factor, i) + 1))
+                                 factor(:, tails(tail_product, i)), factor(:, f), factor(:, f + 1), factor(:, f + 2))
             end do
             do i = blend + 1, nodes(blend_end, node)
                 call mix(factor(:, blends(blend_product, i)), factor(:, blends(blend_share, i)), blend_bases(i), &

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from tyee.arrays import Array, Floats
+from tyee.arrays import Array, Flags, Floats
 from tyee.keys import Key
 from tyee.monthly.calibration import Calibration
 from tyee.monthly.coast import CATCH, RATIO
@@ -60,17 +60,20 @@ class Factors:
         tail, first = group(stage[cell], gauge[cell])
         first = cell[first]
         self.tail_stage = stage[first]
-        tail_factor = len(self._parts) + 2 * _place_in_stage(self.tail_stage)
+        tail_factor = len(self._parts) + 3 * _place_in_stage(self.tail_stage)
+        product, base = self.factor[row, cell], was[cell] * (row == 3)
+        tail_product = _usual_products(tail, product, row == 0, len(first))
         at = tuple(column[first] for column in place)
-        tails = records(gauge[first], tail_factor), records(fit.mean[at], 1 / fit.sd[at], dtype=float)
+        tails = records(gauge[first], tail_product, tail_factor), records(fit.mean[at], 1 / fit.sd[at], dtype=float)
 
-        product, share, base = self.factor[row, cell], tail_factor[tail] + (row > 0), was[cell] * (row == 3)
+        ready = (product == tail_product[tail]) & (base == 0)
+        share = tail_factor[tail] + (row > 0) * (2 - ready)
         self.factor[row, cell] = share
-        blended = (product > 0) | (base > 0)
+        blended = ~ready & ((product > 0) | (base > 0))
         row, cell, product, share, base = (column[blended] for column in (row, cell, product, share, base))
-        blend, first = group(stage[cell], share, product, base)
+        blend, first = group(stage[cell], base > 0, share, product, base)
         self.blend_stage = stage[cell[first]]
-        unused = int(tail_factor.max(initial=len(self._parts))) + 2
+        unused = int(tail_factor.max(initial=len(self._parts))) + 3
         blend_factor = unused + _place_in_stage(self.blend_stage)
         self.factor[row, cell] = blend_factor[blend]
         blends = records(product[first], share[first], blend_factor), records(base[first], dtype=float)[0]
@@ -118,6 +121,15 @@ class Factors:
         table = np.array([part for listed in distinct for part in listed]).reshape(-1, 3)
         lengths = [len(listed) for listed in distinct]
         return numbers[gauges.of_cell], (ends(lengths), records(*table.T[:2]), records(table[:, 2], dtype=float)[0])
+
+
+def _usual_products(tail: Array, product: Array, legal: Flags, tails: int) -> Array:
+    """Choose the product that each tail applies itself: the only one that its legal share is needed with, or else 1."""
+    usual = np.zeros(tails, np.intp)
+    np.maximum.at(usual, tail, product)
+    usual[tail[legal]] = product[legal]
+    usual[tail[legal & (product != usual[tail])]] = 0
+    return usual
 
 
 def _place_in_stage(stages: Array) -> Array:
