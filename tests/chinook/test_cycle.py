@@ -234,6 +234,15 @@ def test_what_cannot_be_done_is_reported(model, change, words):
         model.evaluate({"effort[fishery=f1]": [0.5, 1]}, scenario=scenario)
 
 
+def test_a_quota_for_a_closed_fishery_is_reported(model):
+    closure, quota = {"fishery": "f2", "years": 1981, "closed": True}, {"fishery": "f2", "years": 1981, "quota": 100}
+    with pytest.warns(tyee.DataWarning, match="change 2: f2 is closed in 1981"):
+        model.run(Scenario([closure, quota]))
+    opened = model.run(Scenario([closure, quota | {"closed": False}]))
+    assert not any("closed" in text for text in opened.warnings)
+    assert list(opened.tables["management"].landed) == pytest.approx([100])
+
+
 def test_an_iteration_that_does_not_settle_is_reported(model):
     with pytest.warns(tyee.DataWarning, match="cannot be taken"):
         most = model.run(settings={"quota[fishery=f0,year=1979]": 1e9}).tables["management"].landed[0]

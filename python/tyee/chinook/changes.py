@@ -23,6 +23,7 @@ from tyee.chinook.layout import (
 from tyee.errors import InputError, Problems
 from tyee.io.toml import ONE_OR_MORE, Labels, Number, Schema, Share, Whole, keyword, within
 from tyee.keys import select
+from tyee.record import warn
 
 NO_LENGTHS = (
     "the Chinook Model has no lengths. Give pnv instead: the share of fish below the limit at ages 2 to 5, "
@@ -227,6 +228,9 @@ def _change_fisheries(
         cells = ceiling_years(inputs, place, years, fisheries, named=named)[:, None] & fisheries
         table[cells, ByFishery.LIMIT] = min(limit, NO_LIMIT)
         table[cells, ByFishery.FORCED] = change.quota is not None
+        if change.quota and (shut := np.argwhere(cells & (table[..., ByFishery.CLOSED] > 0))).size:
+            year, fishery = inputs.years[shut[0, 0]], inputs.fisheries[shut[0, 1]]
+            warn(f"{place}: {fishery} is closed in {year}, so its quota is not taken. To open it, add closed = false.")
 
 
 def _change_stocks(inputs: Inputs, place: str, change: Change, years: Flags, stocks: Flags) -> None:
