@@ -94,6 +94,18 @@ def test_a_malformed_file_is_refused_with_its_line(made_up, cli, name, text, wor
     cli("run", made_up if name.endswith("fpa") else made_up / "base.STK").refused(name, words)
 
 
+def test_a_code_may_start_with_a_digit(made_up):
+    edit(made_up / "base.STK", "BB2", "2BB")
+    assert list(tyee.load(made_up / "base.STK").run().tables["summary"].stock) == ["AAA", "2BB", "CCC"]
+
+
+@pytest.mark.parametrize(("end", "doubtful"), [("0.7", True), ("0.7\n", False), ("0.72", False)])
+def test_scalars_cut_within_their_last_number_are_doubted(made_up, end, doubtful):
+    (made_up / "troll.fpa").write_text(FPA.removesuffix("1\n\t1\t1\n") + f"0.72\n\t1\t{end}")
+    warnings = tyee.load(made_up).run().warnings
+    assert any("line 12: the last number, 0.7, may be cut short" in text for text in warnings) == doubtful
+
+
 @pytest.mark.parametrize("name", ["base.STK", "2FisheryName.txt", "troll.fpa"])
 def test_damaged_files_give_a_result_or_an_input_error(made_up, name):
     rng, whole = random.Random(name), (made_up / name).read_bytes()

@@ -17,7 +17,7 @@ from tyee.record import warn
 _AGES = 4
 _HEAD = 3  # lines of a stock before its harvest rates: cohort, maturation and adult equivalents
 _NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eEdD][-+]?[0-9]+)?")
-_CODE = re.compile(r"[^\W\d_]\w*")
+_CODE = re.compile(r"[0-9]*[^\W\d_][\w-]*")
 _ROUNDING = 1e-4  # by which a maturation rate may exceed 1
 _LARGEST = 1e12
 
@@ -48,7 +48,7 @@ def read_base_period(path: Path) -> BasePeriod:
     lines = _lines(path)
     for number, line in lines:
         fields = line.split()
-        if len(fields) == 1 and _CODE.fullmatch(fields[0]):
+        if len(fields) == 1 and _CODE.fullmatch(fields[0]) and not _NUMBER.fullmatch(fields[0]):
             blocks.append((number, fields[0], []))
         elif not blocks:
             raise InputError(
@@ -83,8 +83,12 @@ def _require_whole_end(path: Path, lines: list[tuple[int, str]]) -> None:
     """Refuse a file that is cut inside its last number, which would still read as a number."""
     *others, last = lines[-1][1].upper().split()
     widths = {len(field) if "E" in field else 0 for field in others}
-    if len(widths) == 1 and len(last) < widths.pop() and not read_text(path, limits.TABLE_SIZE)[-1].isspace():
+    if len(widths) == 1 and len(last) < widths.pop() and _ends_abruptly(path):
         raise InputError(f"{path}, line {lines[-1][0]}: the last number is cut short. Copy the file again.")
+
+
+def _ends_abruptly(path: Path) -> bool:
+    return not read_text(path, limits.TABLE_SIZE)[-1].isspace()
 
 
 def find_fishery_names(base_period: Path, count: int) -> tuple[str, ...]:
@@ -147,6 +151,9 @@ def read_scalars(path: Path) -> Scalars:
             "Restore the blocks, or mend the count.",
         )
     problems.raise_if_any()
+    above, end = (line.split()[-1] for _, line in lines[-2:])
+    if len(end) < len(above) and _ends_abruptly(path):
+        warn(f"{path}, line {lines[-1][0]}: the last number, {end}, may be cut short. If it is whole, end the line.")
     if 0 not in by_stock:
         warn(f"{path}: there is no block 0, so stocks that are not listed keep a scalar of 1.")
     return Scalars(fishery, years, by_stock)
