@@ -14,6 +14,8 @@ common_flags = fortran.get_supported_arguments(
   '-frecursive',
   '-fno-trapping-math',
   '-fno-math-errno',
+  '-fno-loop-unroll-and-jam',
+  '-fno-tree-loop-distribute-patterns',
 )
 
 # One extension per instruction set; python/tyee/native.py chooses among them at import.

@@ -3,7 +3,7 @@ module tyee_chinook_ceilings
     use tyee_kinds, only: wp
     use tyee_chinook_inputs, only: inputs, lanes, fishery_settings, stock_columns, no_limit, f_closed, f_limit, &
         f_forced, f_method, s_maturation, quota_missed, unsettled, no_retention
-    use tyee_chinook_fishing, only: phase, survey, strike, settle, landed, harvest_ratio
+    use tyee_chinook_fishing, only: phase, count_in, survey, strike, settle, landed, harvest_ratio
     use tyee_chinook_workspace, only: copy, clear
     implicit none
     private
@@ -31,6 +31,7 @@ contains
 
         k = 1.0_wp
         doubts = 0
+        call count_in(sea)
         call clear(size(sea%loss), sea%loss)
         do f = 1, model%fisheries
             call convert(rules(:, :, f), conversion(:, f), limit(:, f), limited(f))
@@ -132,6 +133,7 @@ contains
         integer :: f
 
         call mature(model%stocks, model%stock(:, :, year), left, run%z)
+        call count_in(run)
         if (.not. aiming) call clear(size(run%loss), run%loss)
         do f = 1, model%fisheries
             if (.not. run%active(f) .or. (aiming .and. .not. limited(f))) cycle

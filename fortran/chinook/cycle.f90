@@ -193,7 +193,7 @@ contains
             if (managed) self%phases(terminal)%active(f) = .false.
             self%phases(river)%active(f) = managed
             do n = ocean, terminal
-                if (self%phases(n)%active(f)) call open_fishery(self%fishery(:, :, f), self%phases(n)%kept(:, :, f))
+                if (self%phases(n)%active(f)) call open_fishery(self%phases(n), f, self%fishery(:, :, f))
             end do
         end do
     end subroutine open_fisheries

@@ -6,11 +6,13 @@ module tyee_chinook_fishing
     use tyee_chinook_inputs, only: inputs, lanes, fishery_settings, f_effort, f_closed, f_pnv, f_sublegal_mortality, &
         f_legal_mortality, f_dropoff, f_method, f_season, f_legal_selectivity, f_sublegal_selectivity, &
         f_legal_per_landed, f_sublegal_per_landed
-    use tyee_chinook_pairs, only: survey_pairs, survey_two_ages, strike_pairs, landed_pairs, tally_pairs
-    use tyee_chinook_workspace, only: workspace, reserve, carve, copy
+    use tyee_chinook_pairs, only: survey_pairs, survey_present, strike_pairs, strike_present, landed_pairs, &
+        tally_pairs
+    use tyee_chinook_workspace, only: workspace, reserve, carve, clear, copy
     implicit none
     private
-    public :: prepare, open_fishery, survey, strike, settle, landed, tally, pair_encounters, death_rates
+    public :: prepare, share_kept, open_fishery, count_in, survey, strike, settle
+    public :: landed, tally, pair_encounters, death_rates
 
     integer, parameter, public :: season_length = 1, harvest_ratio = 2, reported_encounters = 3
 
@@ -23,6 +25,9 @@ module tyee_chinook_fishing
         integer, allocatable :: ages(:, :)      !! (first or last, fishery): the ages that it has in this phase
         integer, allocatable :: slot(:)         !! (pair): its column of `kept`
         logical, allocatable :: active(:)       !! (fishery): whether it fishes in this phase, this year
+        logical :: stocked                      !! Whether every cohort has fish, in every lane
+        logical, allocatable :: all_fished(:)   !! (fishery): whether each pair has a harvest rate at this effort
+        logical, allocatable :: all_present(:)  !! (fishery): whether every w is 1, as it mostly is
         real(wp), allocatable :: rate(:, :)     !! (age, pair): the factor of the harvest rate that lanes share
         type(workspace) :: space
         real(wp), pointer, contiguous :: kept(:, :, :) => null()     !! (lane, age, slot): the other factor, before k
@@ -68,7 +73,10 @@ contains
             call carve(self%space, self%k, 1, nf)
             call carve(self%space, self%rho, 2, nf)
             allocate (self%first(nf + 1), self%slot(low:high), self%active(nf), self%rate(4, low:high))
-            allocate (self%ages(2, nf))
+            allocate (self%ages(2, nf), self%all_fished(nf), self%all_present(nf))
+            self%stocked = .false.
+            self%all_fished(:) = .false.
+            self%all_present(:) = .false.
             self%by_pair = by_pair
             self%first(:) = model%first(:, which)
             self%active(:) = .false.
@@ -85,7 +93,7 @@ contains
     end subroutine prepare
 
     !> The share of the base harvest rate that a fishery's effort and size limit leave, by age.
-    pure subroutine open_fishery(rules, kept)
+    pure subroutine share_kept(rules, kept)
         real(wp), intent(in) :: rules(lanes, fishery_settings)
         real(wp), intent(out) :: kept(lanes, 4)
         integer :: i, a
@@ -96,7 +104,47 @@ contains
                 kept(i, a) = rules(i, f_effort)*(1.0_wp - rules(i, f_closed))*(1.0_wp - rules(i, f_pnv + a - 1))
             end do
         end do
+    end subroutine share_kept
+
+    !> Set a fishery's effort and size limit for the year, once the phase has the year's rates.
+    pure subroutine open_fishery(self, f, rules)
+        type(phase), intent(inout) :: self
+        integer, intent(in) :: f
+        real(wp), intent(in) :: rules(lanes, fishery_settings)
+        real(wp) :: least
+        integer :: p
+
+        call share_kept(rules, self%kept(:, :, f))
+        least = 1.0_wp
+        do p = self%first(f), self%first(f + 1) - 1
+            least = min(least, (self%rate(1, p) + self%rate(2, p)) + (self%rate(3, p) + self%rate(4, p)))
+        end do
+        self%all_fished(f) = least > 0.0_wp .and. all_positive(4, self%kept(:, :, f))
     end subroutine open_fishery
+
+    !> Take note of a new abundance.
+    pure subroutine count_in(self)
+        type(phase), intent(inout) :: self
+
+        self%stocked = all_positive(size(self%z, 2)*size(self%z, 3), self%z)
+    end subroutine count_in
+
+    pure logical function all_positive(rows, values)
+        integer, intent(in) :: rows
+        real(wp), intent(in) :: values(lanes, rows)
+        real(wp) :: least(lanes), half(lanes/2)
+        integer :: i, j
+
+        least = values(:, 1)
+        do j = 2, rows
+            !$omp simd
+            do i = 1, lanes
+                least(i) = min(least(i), values(i, j))
+            end do
+        end do
+        half = min(least(:lanes/2), least(lanes/2 + 1:))
+        all_positive = count(half > 0.0_wp) == lanes/2
+    end function all_positive
 
     !> The sums of a fishery that do not depend on its ceiling factor.
     pure subroutine survey(self, model, f, rules)
@@ -105,12 +153,21 @@ contains
         integer, intent(in) :: f
         real(wp), intent(in) :: rules(lanes, fishery_settings)
         real(wp) :: met(lanes, 4), share
+        logical :: were_present
+        integer :: a
 
         share = merge(1.0_wp, 0.0_wp, model%catch_share)
-        associate (p => self%first(f), q => self%first(f + 1) - 1, a => self%ages(1, f))
-            if (self%ages(2, f) == a + 1 .and. .not. self%by_pair) then
-                call survey_two_ages(q - p + 1, model%stocks, a, model%stock_of(p:q), self%rate(:, p:q), &
-                                     self%kept(:, :, f), self%z, share, self%weight(:, p:q), self%free_catch(:, f), met)
+        were_present = self%all_present(f)
+        self%all_present(f) = self%stocked .and. self%all_fished(f) .and. .not. model%catch_share
+        associate (p => self%first(f), q => self%first(f + 1) - 1)
+            if (self%all_present(f)) then
+                if (.not. were_present) self%weight(:, p:q) = 1.0_wp
+                met = 0.0_wp
+                call clear(lanes, self%free_catch(:, f))
+                do a = self%ages(1, f), self%ages(2, f), 2
+                    call survey_present(q - p + 1, model%stocks, a, model%stock_of(p:q), self%rate(:, p:q), &
+                                        model%in_phase(:, p:q), self%kept(:, :, f), self%z, self%free_catch(:, f), met)
+                end do
             else
                 call survey_pairs(q - p + 1, model%stocks, size(self%kept, 3), model%stock_of(p:q), self%slot(p:q), &
                                   self%rate(:, p:q), model%in_phase(:, p:q), self%kept, self%z, share, &
@@ -166,9 +223,14 @@ contains
         do p = self%first(f), self%first(f + 1) - 1, max(step, 1)
             q = p + step - 1
             do a = self%ages(1, f), self%ages(2, f), 2
-                call strike_pairs(step, model%stocks, a, model%stock_of(p:q), self%rate(:, p:q), &
-                                  model%in_phase(:, p:q), self%kept(:, :, self%slot(p)), self%weight(:, p:q), legal, &
-                                  shaken, self%loss)
+                if (self%all_present(f)) then
+                    call strike_present(step, model%stocks, a, model%stock_of(p:q), self%rate(:, p:q), &
+                                        model%in_phase(:, p:q), self%kept(:, :, f), legal, shaken, self%loss)
+                else
+                    call strike_pairs(step, model%stocks, a, model%stock_of(p:q), self%rate(:, p:q), &
+                                      model%in_phase(:, p:q), self%kept(:, :, self%slot(p)), self%weight(:, p:q), &
+                                      legal, shaken, self%loss)
+                end if
             end do
         end do
     end subroutine strike

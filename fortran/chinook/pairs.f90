@@ -4,7 +4,7 @@ module tyee_chinook_pairs
     use tyee_chinook_inputs, only: lanes
     implicit none
     private
-    public :: survey_pairs, survey_two_ages, strike_pairs, landed_pairs, tally_pairs
+    public :: survey_pairs, survey_present, strike_pairs, strike_present, landed_pairs, tally_pairs
 
 contains
 
@@ -37,42 +37,35 @@ contains
         end do
     end subroutine survey_pairs
 
-    !> As survey_pairs, for a fishery that has only the ages a and a + 1 in this phase, and one `kept` for all pairs.
-    pure subroutine survey_two_ages(n, ns, a, stock, rate, kept, z, share, weight, catch, met)
+    !> As survey_pairs at the ages a and a + 1, where every w is 1 and the pairs share one `kept`. It adds to `catch`.
+    pure subroutine survey_present(n, ns, a, stock, rate, in_phase, kept, z, catch, met)
         integer, intent(in) :: n, ns, a, stock(n)
-        real(wp), intent(in) :: rate(4, n), kept(lanes, 4), z(lanes, 4, ns), share
-        real(wp), intent(out) :: weight(lanes, n), catch(lanes), met(lanes, 4)
-        real(wp) :: take, w, by_catch, sums(lanes, 3)
+        real(wp), intent(in) :: rate(4, n), in_phase(2, n), kept(lanes, 4), z(lanes, 4, ns)
+        real(wp), intent(inout) :: catch(lanes), met(lanes, 4)
+        real(wp) :: sums(lanes, 4), here, younger, older
         integer :: i, p, s
 
-        by_catch = share
-        !$omp simd
-        do i = 1, lanes
-            sums(i, 1) = 0.0_wp
-            sums(i, 2) = 0.0_wp
-            sums(i, 3) = 0.0_wp
-        end do
+        sums = 0.0_wp
         do p = 1, n
             s = stock(p)
-            !$omp simd private(take, w)
+            here = in_phase(1 + ishft(a, -1), p)
+            younger = rate(a, p)
+            older = rate(a + 1, p)
+            !$omp simd
             do i = 1, lanes
-                take = rate(a, p)*kept(i, a)*z(i, a, s) + rate(a + 1, p)*kept(i, a + 1)*z(i, a + 1, s)
-                w = merge(by_catch*take + (1.0_wp - by_catch), 0.0_wp, take > 0.0_wp)
-                weight(i, p) = w
-                sums(i, 1) = sums(i, 1) + w*z(i, a, s)
-                sums(i, 2) = sums(i, 2) + w*z(i, a + 1, s)
-                sums(i, 3) = sums(i, 3) + take
+                sums(i, 1) = sums(i, 1) + here*z(i, a, s)
+                sums(i, 2) = sums(i, 2) + here*z(i, a + 1, s)
+                sums(i, 3) = sums(i, 3) + younger*z(i, a, s)
+                sums(i, 4) = sums(i, 4) + older*z(i, a + 1, s)
             end do
         end do
         !$omp simd
         do i = 1, lanes
             met(i, a) = sums(i, 1)
             met(i, a + 1) = sums(i, 2)
-            met(i, 4 - a) = 0.0_wp
-            met(i, 5 - a) = 0.0_wp
-            catch(i) = sums(i, 3)
+            catch(i) = catch(i) + (kept(i, a)*sums(i, 3) + kept(i, a + 1)*sums(i, 4))
         end do
-    end subroutine survey_two_ages
+    end subroutine survey_present
 
     !> Add deaths per fish at the ages a and a + 1: `legal` for each one landed, and `shaken` for each unit of w.
     pure subroutine strike_pairs(n, ns, a, stock, rate, in_phase, kept, weight, legal, shaken, loss)
@@ -99,6 +92,34 @@ contains
             end do
         end do
     end subroutine strike_pairs
+
+    !> As strike_pairs, where every w is 1.
+    pure subroutine strike_present(n, ns, a, stock, rate, in_phase, kept, legal, shaken, loss)
+        integer, intent(in) :: n, ns, a, stock(n)
+        real(wp), intent(in) :: rate(4, n), in_phase(2, n), kept(lanes, 4), legal(lanes), shaken(lanes, 4)
+        real(wp), intent(inout) :: loss(lanes, 4, ns)
+        real(wp) :: each(lanes, 4), here, younger, older
+        integer :: i, p, s
+
+        !$omp simd
+        do i = 1, lanes
+            each(i, 1) = kept(i, a)*legal(i)
+            each(i, 2) = kept(i, a + 1)*legal(i)
+            each(i, 3) = shaken(i, a)
+            each(i, 4) = shaken(i, a + 1)
+        end do
+        do p = 1, n
+            s = stock(p)
+            here = in_phase(1 + ishft(a, -1), p)
+            younger = rate(a, p)
+            older = rate(a + 1, p)
+            !$omp simd
+            do i = 1, lanes
+                loss(i, a, s) = loss(i, a, s) + younger*each(i, 1) + here*each(i, 3)
+                loss(i, a + 1, s) = loss(i, a + 1, s) + older*each(i, 2) + here*each(i, 4)
+            end do
+        end do
+    end subroutine strike_present
 
     !> Add the catch at k = 1.
     pure subroutine landed_pairs(n, ns, slots, stock, slot, rate, kept, z, catch)

@@ -4,7 +4,7 @@ module tyee_chinook_river
     use tyee_kinds, only: wp
     use tyee_chinook_inputs, only: inputs, lanes, fishery_settings, f_river, s_dam_survival, l_goal, river_missed, &
         river_rate_too_high
-    use tyee_chinook_fishing, only: phase, open_fishery, survey, strike, settle
+    use tyee_chinook_fishing, only: phase, share_kept, survey, strike, settle
     implicit none
     private
     public :: manage_rivers
@@ -30,7 +30,7 @@ contains
 
         do f = 1, model%fisheries
             if (.not. river%active(f)) cycle
-            call open_fishery(rules(:, :, f), kept)
+            call share_kept(rules(:, :, f), kept)
             do p = river%first(f), river%first(f + 1) - 1
                 do a = 1, 4
                     rate = model%rate(a, p, year)*kept(:, a)

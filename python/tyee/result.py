@@ -157,6 +157,8 @@ class Result:
 
     def _contents(self, path: Path) -> dict[Path, Content]:
         """Return what `write` puts where."""
+        if path.suffix.lower() in (".mdb", ".accdb") and not path.is_dir():
+            raise InputError(f"{path}: tyee cannot write Access files. Name a folder or, for a FRAM run, a .db file.")
         if path.suffix.lower() in (".db", ".sqlite") and not path.is_dir():
             if self._database is None:
                 raise InputError(f"{path}: only a run of a FRAM database can be written as a database. Name a folder.")

@@ -83,6 +83,7 @@ def test_compare_adds_up_by_any_columns(cli):
         (["run", TROLL, "--run-id", "3"], ["FRAM"]),
         (["run", TROLL, "--plot", "plot.doc"], [".png"]),
         (["run", TROLL, "--out", "run.db"], ["FRAM"]),
+        (["run", TROLL, "--out", "run.mdb"], ["cannot write Access"]),
         (["calibrate", TROLL], ["nothing to calibrate"]),
         (["compare", TROLL], ["at least one scenario"]),
         (["example", "trol"], ["'troll'"]),

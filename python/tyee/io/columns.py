@@ -59,9 +59,10 @@ class Column:
             case "keyword":
                 return self._keyword(text)
             case "switch":
-                if text.casefold() not in _SWITCHES:
+                word = re.sub(r"[.,]0+$", "", text.casefold())  # pandas writes 1.0 in a column with blanks
+                if word not in _SWITCHES:
                     raise CellError(f"{quote(text)} is neither yes nor no. Write true or false.")
-                return _SWITCHES[text.casefold()]
+                return _SWITCHES[word]
             case "day":
                 return _day(text, order)
             case "month":
