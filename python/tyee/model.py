@@ -38,6 +38,7 @@ class Model(ABC):
     """
 
     kind: ClassVar[str]
+    _caveats: tuple[str, ...] = ()  #: sentences that hold for any figure from this model, which every study repeats
 
     def __init__(self, title: str, settings: Iterable[Setting], outputs: Iterable[Output]) -> None:
         self.title = title

@@ -94,6 +94,20 @@ def test_a_malformed_file_is_refused_with_its_line(made_up, cli, name, text, wor
     cli("run", made_up if name.endswith("fpa") else made_up / "base.STK").refused(name, words)
 
 
+def test_every_study_says_that_the_scalars_are_not_fitted(example, cli, tmp_path):
+    folder, doubts, vary = example("rebuilding"), tmp_path / "doubts.toml", ("--vary", "effort=0.5,1")
+    doubts.write_text('[[input]]\nsetting = "effort"\ndistribution = "uniform"\nlow = 0.5\nhigh = 1\n')
+    for command, *options in (
+        ("sweep", *vary),
+        ("optimize", *vary, "--maximize", "landed"),
+        ("tradeoffs", *vary, "--between", "landed", "escapement"),
+        ("uncertainty", "--distributions", doubts, "--draws", "4", "--no-sensitivity"),
+    ):
+        assert "EV scalars are not fitted" in cli(command, folder, *options).out
+    assert cli("calibrate", folder, "--out", tmp_path).status == 0
+    assert "not fitted" not in cli("sweep", tmp_path / "model", *vary).out
+
+
 def test_a_code_may_start_with_a_digit(made_up):
     edit(made_up / "base.STK", "BB2", "2BB")
     assert list(tyee.load(made_up / "base.STK").run().tables["summary"].stock) == ["AAA", "2BB", "CCC"]

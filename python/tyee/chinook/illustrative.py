@@ -61,7 +61,7 @@ def load(path: Path) -> Model:
         problems.add(path, f"{stock} has too few spawners for any Ricker curve to sustain it. Check its rates.")
     problems.raise_if_any()
     inputs.life[:, Life.ALPHA], inputs.life[:, Life.GOAL] = alpha, spawners
-    return ChinookModel(f"{path.name} (illustrative)", inputs, notes=[_NOTE])
+    return ChinookModel(f"{path.name} (illustrative)", inputs, caveats=[_NOTE])
 
 
 def _terminal_pairs(path: Path, base: BasePeriod, names: tuple[str, ...]) -> Flags:

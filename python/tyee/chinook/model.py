@@ -44,9 +44,9 @@ class ChinookModel(Model):
 
     kind = "chinook"
 
-    def __init__(self, title: str, inputs: Inputs, files: Files | None = None, notes: Sequence[str] = ()) -> None:
+    def __init__(self, title: str, inputs: Inputs, files: Files | None = None, caveats: Sequence[str] = ()) -> None:
         super().__init__(title, SETTINGS, OUTPUTS)
-        self._inputs, self._files, self._notes = inputs, files, tuple(notes)
+        self._inputs, self._files, self._caveats = inputs, files, tuple(caveats)
         if files and files.keys.settings:
             own = Scenario(settings=files.keys.settings)
             own._place = str(files.place)
@@ -55,6 +55,8 @@ class ChinookModel(Model):
         self._goal = calibration.goal_of(self._inputs, files.keys.calibration if files else None)
         self._is_calibrated = bool((inputs.ev_source == SOURCES.index("fitted")).any() and self._goal.free.any())
         self._has_catch = bool((inputs.fishery[..., ByFishery.OBSERVED] >= 0).any())
+        if self._goal.free.any() and not self._is_calibrated:
+            self._caveats += ("The EV scalars are not fitted to the observed escapements; calibrate does that.",)
 
     def _checked(self, scenario: Scenario, settings: Mapping[str, Any] | None) -> list[tuple[Key, Array]]:
         for text in (*scenario.settings, *(settings if isinstance(settings, Mapping) else ())):
@@ -98,9 +100,7 @@ class ChinookModel(Model):
                 warn(calibration.verdict(inputs, self._goal, fit)[1])
         trace = Packed(inputs).trace(history)
         doubts.report_run(inputs, trace)
-        notes = [*self._notes, *doubts.unit_notes(inputs, _limited(inputs))]
-        if self._goal.free.any() and not self._is_calibrated:
-            notes.append("The EV scalars are not fitted to the observed escapements; calibrate does that.")
+        notes = [*self._caveats, *doubts.unit_notes(inputs, _limited(inputs))]
         return run_result(f"{self.title}: {scenario.name}", inputs, trace, notes)
 
     def _plan(self, scenario: Scenario, fixed: Assignments, varied: Sequence[Key], outputs: Sequence[Key]) -> Plan:

@@ -99,7 +99,7 @@ def tradeoffs(
     result = Result(
         f"{model.title}: tradeoffs",
         {"frontier": shown.table(chosen, values)},
-        notes=[*_notes(model, signs, values), method_note(trials)],
+        notes=[*_notes(model, signs, values), method_note(trials), *model._caveats],
         charts=lambda: _charts(case, space, chosen, values, base),
     )
     return result._finished(model, record)

@@ -73,7 +73,7 @@ def sweep(
     result = Result(
         f"{model.title}: sweep",
         {"sweep": case.table(varied, values)},
-        notes=_range_note(model, varied, case.outputs[0], values[0]),
+        notes=[*_range_note(model, varied, case.outputs[0], values[0]), *model._caveats],
         charts=lambda: _charts(model, axes, dict(zip(case.outputs, values, strict=True))),
     )
     return result._finished(model, record)

@@ -94,7 +94,7 @@ def optimize(
     result = Result(
         f"{model.title}: optimum",
         {**(tables if goals else {"optimum": tables["optimum"]}), "change": change},
-        notes=_notes(trials, aim, answer, binds, idle),
+        notes=[*_notes(trials, aim, answer, binds, idle), *model._caveats],
         shown=["optimum", "goals"] if goals else ["optimum"],
         charts=lambda: [*profiles, bars] if np.isfinite(change["percent"]).any() else profiles,
         files={"scenario.toml": _scenario_text(case, "optimum", {name: x.item() for name, x in chosen.items()})},

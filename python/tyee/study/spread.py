@@ -42,7 +42,7 @@ class Outcomes:
         return Result(
             f"{self.case.model.title}: uncertainty",
             {**tables, "draws": self._draws()},
-            notes=notes,
+            notes=[*notes, *self.case.model._caveats],
             shown=[name for name in tables if name != "sensitivity" or len(self.drawn) > 1],
             charts=lambda: self._charts(goals, indices),
         )
