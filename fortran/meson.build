@@ -8,7 +8,8 @@ endforeach
 fortran = meson.get_compiler('fortran')
 
 # -frecursive keeps local arrays off static storage, so that threads can share a kernel.
-# The two -fno flags let branches and square roots vectorise; neither changes a result.
+# The next two let branches and square roots vectorise, and the last two keep short vector loops as they are
+# written. None changes a result.
 common_flags = fortran.get_supported_arguments(
   '-fopenmp-simd',
   '-frecursive',
@@ -24,8 +25,8 @@ if host_machine.cpu_family() == 'x86_64' and host_machine.system() != 'windows'
   # GCC cannot align the stack for AVX on Windows.
   if fortran.has_argument('-march=x86-64-v4')
     builds += {
-      'v3': ['-march=x86-64-v3'],
-      'v4': ['-march=x86-64-v4', '-mprefer-vector-width=512'],
+      'v3': ['-march=x86-64-v3', '-mstringop-strategy=vector_loop'],
+      'v4': ['-march=x86-64-v4', '-mstringop-strategy=vector_loop', '-mprefer-vector-width=512'],
     }
   endif
 endif

@@ -6,7 +6,7 @@ module tyee_chinook_inputs
     public :: load_year
 
     !> Evaluations that advance together. They are the first, vectorised dimension of every work array.
-    integer, parameter, public :: lanes = 16
+    integer, parameter, public :: lanes = 32
 
     !> Columns by fishery and year. Settings can change the first `fishery_settings`; pnv has one for each age.
     integer, parameter, public :: f_effort = 1, f_closed = 2, f_limit = 3, f_forced = 4, f_pnv = 5, &

@@ -52,7 +52,7 @@ def run_batch(plan: Plan, values: Sequence[Array], shape: tuple[int, ...], outpu
     """Return one array of `shape` for each output."""
     size = math.prod(shape)
     limits.BATCH_VALUES.check(size * outputs, "evaluate")
-    views = [np.broadcast_to(array, shape) for array in values]
+    views = [array if array.shape == shape else np.broadcast_to(array, shape) for array in values]
     costly = [view for i, view in enumerate(views) if i not in plan.cheap]
     axes = sorted(range(len(shape)), key=lambda axis: not any(view.strides[axis] for view in costly))
     views = [view.transpose(axes) for view in views]

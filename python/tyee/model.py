@@ -45,6 +45,7 @@ class Model(ABC):
         self._settings = {setting.name: setting for setting in settings}
         self._outputs = {output.name: output for output in outputs}
         self._record = Record()
+        self._keys: dict[str, Key] = {}  # parsed settings: a search gives the same ones again and again
         if "landed" in self._outputs and (columns := self._outputs["landed"].columns):
             self._outputs[_SHARE] = Output(_SHARE, "share of all landed fish", columns=columns, default=False)
 
@@ -186,7 +187,9 @@ class Model(ABC):
             for text, values in source.items():
                 role = f"{scenario._place}, setting" if in_scenario else "setting"
                 with problems.gather():
-                    key = Key.parse(text, self._settings, "setting")
+                    key = self._keys.get(text) or self._keys.setdefault(
+                        text, Key.parse(text, self._settings, "setting")
+                    )
                     assigned.append((key, self._settings[key.name].checked(values, f"{role} {key}")))
                     if in_scenario and assigned[-1][1].ndim:
                         problems.add(f"{role} {key}", "a scenario takes one value. For several, use sweep.")

@@ -14,7 +14,8 @@ _LONGEST_QUOTE = 80
 
 def fold(name: object) -> str:
     """Return the form in which names are compared: letter case and runs of spaces do not count."""
-    return " ".join(unicodedata.normalize("NFC", str(name)).casefold().split())
+    text = str(name)
+    return " ".join((text if text.isascii() else unicodedata.normalize("NFC", text)).casefold().split())
 
 
 def squeeze(word: str) -> str:

@@ -29,7 +29,7 @@ from tyee.result import Result
 from tyee.scenario import Scenario
 
 _CELLS_IN_A_CHUNK = 40_000_000  # of pairs, years and evaluations: some tens of milliseconds
-_LANES = 16
+_LANES = 32
 _NO_SETTINGS = np.empty((0, 1))
 
 
