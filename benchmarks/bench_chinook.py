@@ -7,7 +7,6 @@ tyee is timed through `evaluate`, whole; the peers start from ready arrays.
 """
 
 import tempfile
-import tracemalloc
 import warnings
 from pathlib import Path
 
@@ -15,7 +14,7 @@ import numpy as np
 import pandas as pd
 
 import tyee
-from benchmarks.harness import Bench, best_times
+from benchmarks.harness import Bench, best_times, traced_peak
 from benchmarks.peers.chinook import Case, with_numba, with_numpy
 
 GEARS = ["troll"] * 6 + ["net"] * 11 + ["sport"] * 8
@@ -69,10 +68,7 @@ def run(bench: Bench) -> None:
         bench.heading("Chinook Model at ten times the size: 300 stocks")
         write_model(Path(folder), *made_up_case(300))
         bench.show("load and run", best_times({"": lambda: tyee.load(folder).run()}, rounds=1)[""], "s")
-        tracemalloc.start()
-        tyee.load(folder).run()
-        bench.show("peak memory of its arrays and tables", tracemalloc.get_traced_memory()[1] / 2**20, "MiB")
-        tracemalloc.stop()
+        bench.show("peak memory of its arrays and tables", traced_peak(lambda: tyee.load(folder).run()), "MiB")
 
 
 def race(bench: Bench, model: tyee.Model, case: Case) -> None:

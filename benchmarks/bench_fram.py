@@ -7,7 +7,6 @@ of that. tyee's time includes checking the settings and computing legal shares, 
 
 import tempfile
 import time
-import tracemalloc
 import warnings
 from functools import partial
 from pathlib import Path
@@ -16,7 +15,7 @@ import numpy as np
 import pandas as pd
 
 import tyee
-from benchmarks.harness import Bench, best_times
+from benchmarks.harness import Bench, best_times, traced_peak
 from benchmarks.peers import fram as peers
 from tests.conftest import SHARED
 from tests.fram.made_up import made_up, save
@@ -99,9 +98,4 @@ def _opening(bench: Bench, names: list[str]) -> None:
 
 def _load_and_run(bench: Bench, title: str, load: "partial[tyee.Model]") -> None:
     bench.show(f"time, {title}", best_times({"": lambda: load().run()}, rounds=2)[""], "s")
-    tracemalloc.start()
-    load().run()
-    bench.show(
-        f"peak memory of Python and NumPy, {title}", tracemalloc.get_traced_memory()[1] / 2**20, "MiB", at_most=1024
-    )
-    tracemalloc.stop()
+    bench.show(f"peak memory of Python and NumPy, {title}", traced_peak(lambda: load().run()), "MiB", at_most=1024)

@@ -9,14 +9,13 @@ every stock ten times over.
 
 import shutil
 import tempfile
-import tracemalloc
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 import tyee
-from benchmarks.harness import Bench, best_times
+from benchmarks.harness import Bench, best_times, traced_peak
 from benchmarks.peers import migration as peers
 from tyee.shipped import example_folder
 
@@ -78,7 +77,4 @@ def _large_model(bench: Bench, folder: Path) -> None:
             table = pd.read_csv(file)
             pd.concat(table.assign(stock=table["stock"] + str(copy)) for copy in range(10)).to_csv(file, index=False)
         bench.show("time", 1e3 * best_times({"run": lambda: tyee.load(large).run()}, rounds=3)["run"], "ms")
-        tracemalloc.start()
-        tyee.load(large).run()
-        bench.show("peak memory in Python and NumPy", tracemalloc.get_traced_memory()[1] / 2**20, "MiB")
-        tracemalloc.stop()
+        bench.show("peak memory in Python and NumPy", traced_peak(lambda: tyee.load(large).run()), "MiB")

@@ -9,7 +9,6 @@ The coast of ten times the size has ten times the stocks, areas and fisheries, a
 
 import pickle
 import tempfile
-import tracemalloc
 import warnings
 from functools import partial
 from pathlib import Path
@@ -17,7 +16,7 @@ from pathlib import Path
 import numpy as np
 
 import tyee
-from benchmarks.harness import Bench, best_times
+from benchmarks.harness import Bench, best_times, traced_peak
 from benchmarks.peers import monthly as peers
 from tests.monthly import coasts
 from tyee.batch import thread_count
@@ -95,10 +94,7 @@ def _growth(bench: Bench, small: Path, large: Path) -> None:
     jobs = {"Johnson's size": partial(_whole_job, small), "ten times": partial(_whole_job, large)}
     times, cells, memory = best_times(jobs, rounds=3), {}, {}
     for name, job in jobs.items():
-        tracemalloc.start()
-        cells[name] = job()
-        memory[name] = tracemalloc.get_traced_memory()[1] / 2**20
-        tracemalloc.stop()
+        cells[name], memory[name] = job(), traced_peak(job)
         bench.show(f"time, {name} ({cells[name]:,} cells)", times[name] * 1e3, "ms")
         bench.show(f"peak memory of Python and NumPy, {name}", memory[name], "MiB")
     more = cells["ten times"] / cells["Johnson's size"]

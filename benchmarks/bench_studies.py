@@ -4,14 +4,13 @@ The cluster is local, with one thread to a worker. Its speed-up is in wall time,
 """
 
 import time
-import tracemalloc
 from collections.abc import Callable
 
 import numpy as np
 from scipy.optimize import NonlinearConstraint, differential_evolution
 
 import tyee
-from benchmarks.harness import Bench, best_times
+from benchmarks.harness import Bench, best_times, traced_peak
 from tyee.shipped import example_folder
 
 
@@ -33,10 +32,7 @@ def _chunks(bench: Bench, troll: tyee.Model) -> None:
     times = best_times(tasks, rounds=3)
     bench.show("sweep", times["sweep"], "s")
     bench.show("sweep over one call of evaluate", times["sweep"] / times["evaluate"], "times", at_most=2)
-    tracemalloc.start()
-    tasks["sweep"]()
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
+    peak = traced_peak(tasks["sweep"]) * 2**20
     bench.show(
         "peak memory over the size of its table", peak / (7 * 8 * limits.size * rates.size), "times", at_most=1.5
     )

@@ -5,15 +5,18 @@
 case, since they then skip the sublegal integrals.
 """
 
-import tracemalloc
+import tempfile
+import tomllib
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 
 import tyee
-from benchmarks.harness import Bench, best_times
+from benchmarks.harness import Bench, best_times, traced_peak
 from benchmarks.peers import troll
 from tyee.batch import thread_count
+from tyee.io.toml import toml_text
 from tyee.shipped import example_folder
 
 SIZE = 250_000
@@ -65,9 +68,18 @@ def run(bench: Bench) -> None:
         bench.show("values that differ", sum(int((one[k] != two[k]).sum()) for k in one), "", at_most=0)
     beyond = []
     for settings in (_draws(SIZE), many):
-        tracemalloc.start()
-        results = model.evaluate(settings, threads=1)
-        beyond.append((tracemalloc.get_traced_memory()[1] - sum(array.nbytes for array in results.values())) / 2**20)
-        tracemalloc.stop()
+        outputs = 5 * settings["f"].nbytes / 2**20
+        beyond.append(traced_peak(partial(model.evaluate, settings, threads=1)) - outputs)
         bench.show(f"memory beyond inputs and outputs, {len(settings['f']):,} points", beyond[-1], "MiB")
     bench.show("its growth with the batch", abs(beyond[1] - beyond[0]), "MiB", at_most=0.1)
+    _ten_times(bench)
+
+
+def _ten_times(bench: Bench) -> None:
+    bench.heading("yield: load and run at ten times the size, 30 groups")
+    content = tomllib.loads((example_folder("troll") / "model.toml").read_text())
+    content["group"] = [group | {"name": f"{group['name']} {n}"} for group in content["group"] for n in range(10)]
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "model.toml").write_text(toml_text(content))
+        bench.show("time", 1e3 * best_times({"": lambda: tyee.load(folder).run()}, rounds=3)[""], "ms")
+        bench.show("peak memory of Python and NumPy", traced_peak(lambda: tyee.load(folder).run()), "MiB")

@@ -1,6 +1,7 @@
 """Timing, and judging measurements against their targets."""
 
 import time
+import tracemalloc
 from collections.abc import Callable, Mapping
 
 import numpy as np
@@ -23,6 +24,16 @@ def best_times(tasks: Mapping[str, Callable[[], object]], *, rounds: int = 7, wa
             task()
             best[name] = min(best[name], clock() - start)
     return best
+
+
+def traced_peak(task: Callable[[], object]) -> float:
+    """Return the most memory that Python and NumPy hold during a task, in MiB. The kernels' own is not seen."""
+    tracemalloc.start()
+    try:
+        task()
+        return tracemalloc.get_traced_memory()[1] / 2**20
+    finally:
+        tracemalloc.stop()
 
 
 class Bench:

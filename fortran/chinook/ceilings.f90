@@ -15,7 +15,7 @@ module tyee_chinook_ceilings
 contains
 
     !> Preterminal fishing, maturation and terminal fishing, repeated with k <- k Q' / sum C until k settles.
-    !> The preterminal abundance is the same in every pass, so only fisheries with a ceiling strike it again.
+    !> The preterminal abundance is the same in every pass, so only fisheries whose k may move strike it again.
     pure subroutine fish_to_ceilings(sea, run, model, year, rules, conversion, free_loss, limit, k, doubts)
         type(phase), intent(inout) :: sea, run  !! The abundance of `sea` is set, and both are open
         type(inputs), intent(in) :: model
@@ -26,7 +26,7 @@ contains
         real(wp), intent(out) :: limit(lanes, model%fisheries), k(lanes, model%fisheries)
         integer, intent(out) :: doubts(lanes, model%fisheries)
         real(wp) :: next(lanes, model%fisheries), catch(lanes, model%fisheries), moved(lanes)
-        logical :: limited(model%fisheries), coupled, aiming
+        logical :: limited(model%fisheries), late(model%fisheries), coupled, aiming, restart
         integer :: pass, f
 
         k = 1.0_wp
@@ -37,18 +37,25 @@ contains
             call convert(rules(:, :, f), conversion(:, f), limit(:, f), limited(f))
             if (.not. sea%active(f)) cycle
             call survey(sea, model, f, rules(:, :, f))
-            if (.not. limited(f)) then
-                call strike(sea, model, year, f, rules(:, :, f), k(:, f))
-            else if (.not. run%active(f)) then
+            if (limited(f) .and. .not. run%active(f)) then
                 k(:, f) = next_factor(k(:, f), limit(:, f), rules(:, f_forced, f), sea%free_catch(:, f))
             end if
         end do
-        if (any(limited)) call copy(size(sea%loss), sea%loss, free_loss)
         coupled = any(limited .and. run%active)
+        ! A fishery that is only preterminal has its k already, unless a cohort is capped. So the others come last.
+        late = limited .and. run%active
+        restart = .true.
         do pass = 1, most_passes
-            if (pass > 1) call copy(size(sea%loss), free_loss, sea%loss)
+            if (pass > 1 .and. .not. restart) call copy(size(sea%loss), free_loss, sea%loss)
+            if (restart) then
+                if (pass > 1) call clear(size(sea%loss), sea%loss)
+                do f = 1, model%fisheries
+                    if (sea%active(f) .and. .not. late(f)) call strike(sea, model, year, f, rules(:, :, f), k(:, f))
+                end do
+                if (any(limited)) call copy(size(sea%loss), sea%loss, free_loss)
+            end if
             do f = 1, model%fisheries
-                if (sea%active(f) .and. limited(f)) call strike(sea, model, year, f, rules(:, :, f), k(:, f))
+                if (sea%active(f) .and. late(f)) call strike(sea, model, year, f, rules(:, :, f), k(:, f))
             end do
             call settle(sea)
             ! The first pass only aims, so it leaves out the terminal deaths and the fisheries without a ceiling.
@@ -62,8 +69,10 @@ contains
                 moved = moved + max(abs(next(:, f) - k(:, f)) - tolerance*k(:, f), 0.0_wp)
             end do
             if (.not. (sum(moved) > 0.0_wp .or. aiming) .or. pass == most_passes) exit
+            restart = sea%capped .and. any(late .neqv. limited)
+            if (restart) late = limited
             do f = 1, model%fisheries
-                if (limited(f)) k(:, f) = merge(next(:, f), k(:, f), moved > 0.0_wp)
+                if (late(f)) k(:, f) = merge(next(:, f), k(:, f), moved > 0.0_wp)
             end do
         end do
         if (.not. coupled) call fish_run(run, model, year, sea%left, rules, k, .false., limited)

@@ -1,6 +1,7 @@
 kernels += files(
   'inputs.f90',
   'packed.f90',
+  'tally.f90',
   'workspace.f90',
   'pairs.f90',
   'fishing.f90',

@@ -33,8 +33,8 @@ def from_rows(names: tuple[str, ...], rows: list[tuple[Any, ...]]) -> Columns:
     return as_columns({name: [row[i] for row in rows] for i, name in enumerate(names)})
 
 
-def ratio(top: Floats, bottom: Floats, undefined: float) -> Floats:
+def ratio(top: Floats, bottom: Floats, undefined: float = np.nan) -> Floats:
     """Divide, and give `undefined` where the divisor is 0."""
-    quotient = np.full_like(top, undefined, dtype=float)
+    quotient = np.full(np.broadcast(top, bottom).shape, undefined, dtype=float)
     np.divide(top, bottom, out=quotient, where=bottom != 0)
     return quotient

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from tyee.arrays import Array, Columns, Floats, as_columns
+from tyee.arrays import Array, Columns, Floats, as_columns, ratio
 from tyee.cohort import bootstrap
 from tyee.cohort.inputs import years_text
 from tyee.cohort.reconstruction import Cohorts, Reconstruction
@@ -88,11 +88,6 @@ def _added_up(cells: Columns, chosen: Array, labels: Sequence[str], measures: Se
     return as_columns(table.groupby(list(labels), as_index=False).sum())
 
 
-def _share(part: Floats, whole: Floats) -> Floats:
-    share: Floats = np.divide(part, whole, out=np.full(whole.shape, np.nan), where=whole > 0)
-    return share
-
-
 def _abundance(model: Reconstruction, cohorts: Cohorts, cells: Columns) -> Columns:
     options = model.inputs.options
     brood, age, month = np.meshgrid(model.inputs.broods, options.ages, options.months, indexing="ij")
@@ -110,7 +105,7 @@ def _abundance(model: Reconstruction, cohorts: Cohorts, cells: Columns) -> Colum
         "impacts": impacts,
         "natural_deaths": np.maximum(start - impacts - mature - following, 0),
         "mature": mature,
-        "impact_rate": _share(impacts, start),
+        "impact_rate": ratio(impacts, start),
     }
     return {name: column.ravel() for name, column in table.items()}
 
@@ -122,7 +117,7 @@ def _broods(model: Reconstruction, cohorts: Cohorts, cells: Columns) -> Columns:
         "complete": inputs.complete,
         "released": inputs.released,
         "recruits": recruits,
-        "early_survival": _share(recruits, inputs.released),
+        "early_survival": ratio(recruits, inputs.released),
         "tags": model.add_up(cells["tags"]).sum(axis=(1, 2)).astype(np.int64),
         **{name: model.add_up(cells[name]).sum(axis=(1, 2)) for name in _TOTALS},
     }

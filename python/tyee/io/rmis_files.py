@@ -25,8 +25,6 @@ from tyee.names import squeeze
 from tyee.record import warn
 
 PACKED = (".zip", ".gz")
-ROWS = limits.Limit("the rows of an RMIS file", 10_000_000, "rows", "Split the file, or select fewer rows.")
-_COLUMNS = limits.Limit("the columns of an RMIS file", 1_000, "columns", "Check that this is the right file.")
 
 _BLOCK = 2**20  # characters read at a time
 _LONG_ROW = 2000  # characters: several times any row of RMIS
@@ -179,7 +177,7 @@ def _read_workbook(path: Path, layout: Layout, among_others: bool) -> Iterator[R
     if among_others and _passed_over(sheet.place, sheet.header, layout):
         return
     cells = {
-        name: [tidy(row[i]) if isinstance(row[i], float) else row[i] for row in sheet.rows]
+        name: [tidy(cell) if isinstance(cell, float) else cell for cell in sheet.columns[i]]
         for name, i in _positions(sheet.place, sheet.header, layout).items()
     }
     yield RawFile(sheet.place, _coded(cells, np.array(sheet.numbers, dtype=np.int64), layout), ",")
@@ -238,7 +236,7 @@ class _Text:
         if "\0" in block or len(block) > _LONG_ROW * (lines + _HEADER_WITHIN):
             raise InputError(f"{self._place}: not a text table, or a damaged one. Download it again as CSV.")
         self.lines += lines
-        ROWS.check(self.lines, self._place)
+        limits.RMIS_ROWS.check(self.lines, self._place)
         return block.rstrip("\x1a")
 
 
@@ -253,7 +251,7 @@ def _read_text(place: str, file: Any, layout: Layout, among_others: bool) -> Ite
     header = _split(lines[number], delimiter)
     if among_others and _passed_over(place, header, layout):
         return
-    _COLUMNS.check(len(header), place)
+    limits.RMIS_COLUMNS.check(len(header), place)
     positions = _positions(place, header, layout)
 
     # A header of our own has one more column, which catches the rows that have too many cells.
@@ -301,7 +299,7 @@ def _find_header(lines: Sequence[str]) -> tuple[int, str]:
     best = (0, 0, ",")
     for number, line in enumerate(lines):
         for delimiter in _DELIMITERS:
-            header = line.split(delimiter, _COLUMNS.most)
+            header = line.split(delimiter, limits.RMIS_COLUMNS.most)
             score = max(RELEASES.score(header), RECOVERIES.score(header))
             if score > best[0]:
                 best = (score, number, delimiter)

@@ -22,17 +22,18 @@ WORKBOOKS = (".xlsx", ".xlsm")
 TEXT_TABLES = (".csv", ".tsv", ".txt")
 _DELIMITERS = ",;\t|"
 _HEADER_WITHIN = 50  # rows
+_ROWS_AT_ONCE = 128
 _SEP_LINE = re.compile(r'"?sep=(.)"?[,;\t ]*\n', re.IGNORECASE)
 _CELL_ADDRESS = re.compile(rb'<(?:\w+:)?c\b[^<>]*?\br="([A-Z]{1,7})([0-9]{1,10})"[^<>/]*>')
 
 
 @dataclass(frozen=True)
 class Sheet:
-    """A header and the rows below it that are not empty."""
+    """A header and, by column, the cells of the rows below it that are not empty."""
 
     place: str
     header: list[str]
-    rows: list[list[Cell]]
+    columns: list[list[Cell]]
     numbers: list[int]  #: of the rows, as an editor or spreadsheet shows them
     delimiter: str | None  #: None for a worksheet
 
@@ -85,22 +86,35 @@ def _delimited(path: Path, text: str, delimiter: str) -> Iterator[tuple[int, lis
 
 
 def _below_header(place: str, rows: Iterator[tuple[int, list[Any]]], score: Scorer, delimiter: str | None) -> Sheet:
-    filled = ((number, row) for number, row in rows if any(not isinstance(c, str) or c.strip() for c in row))
+    filled = ((number, row) for number, row in rows if "".join(row if delimiter else map(str, row)).strip())
     first = list(itertools.islice(filled, _HEADER_WITHIN))
     if not first:
         raise InputError(f"{place}: the table is empty. Give it a header and its rows.")
     top = max(range(len(first)), key=lambda i: score(first[i][1]))
     header = first[top][1]
-    body = [(number, row) for number, row in itertools.chain(first[top + 1 :], filled) if row != header]
-    limits.TABLE_CELLS.check(len(body) * len(header), place)
-    for number, row in body:
-        if len(row) > len(header) and any(row[i].strip() for i in range(len(header), len(row))):
-            raise InputError(
-                f"{place}, row {number}: {len(row)} cells under {len(header)} headings. "
-                f"Put a name or number that holds {delimiter!r} in quotes, or give the column a heading."
-            )
-        row += [""] * (len(header) - len(row))
-    return Sheet(place, [str(name) for name in header], [row for _, row in body], [n for n, _ in body], delimiter)
+    sheet = Sheet(place, [str(name) for name in header], [[] for _ in header], [], delimiter)
+    body = itertools.chain(first[top + 1 :], filled)
+    # Rows are let go a block at a time: kept, they would make Python's garbage collector the largest cost.
+    while block := list(itertools.islice(body, _ROWS_AT_ONCE)):
+        block = [(number, _fitted(row, number, sheet)) for number, row in block if row != header]
+        sheet.numbers.extend(number for number, _ in block)
+        limits.TABLE_CELLS.check(len(sheet.numbers) * len(header), place)
+        for column, cells in zip(sheet.columns, zip(*(row for _, row in block), strict=True), strict=False):
+            column.extend(cells)
+    return sheet
+
+
+def _fitted(row: list[Any], number: int, sheet: Sheet) -> list[Any]:
+    """Return a row with one cell for each heading."""
+    width = len(sheet.header)
+    if len(row) == width:
+        return row
+    if "".join(row[width:]).strip():
+        raise InputError(
+            f"{sheet.place}, row {number}: {len(row)} cells under {width} headings. "
+            f"Put a name or number that holds {sheet.delimiter!r} in quotes, or give the column a heading."
+        )
+    return row[:width] + [""] * (width - len(row))
 
 
 def sheet_names(path: Path) -> list[str]:

@@ -116,11 +116,12 @@ def given_table(source: object, columns: Sequence[Column], name: str) -> Table:
         table = read_table(as_path(source, name), columns)
     else:
         try:
-            header, cells = zip(*source.items(), strict=True)  # type: ignore[attr-defined]
-            rows = [[_as_cell(plain(cell)) for cell in row] for row in zip(*cells, strict=True)]
+            header, given = zip(*source.items(), strict=True)  # type: ignore[attr-defined]
+            cells = [[_as_cell(plain(cell)) for cell in column] for column in given]
+            (length,) = set(map(len, cells))
         except (AttributeError, TypeError, ValueError):
             raise InputError(f"{name}: not a table. Give a file, a DataFrame, or a dict of equal columns.") from None
-        sheet = Sheet(name, list(map(str, header)), rows, list(range(1, len(rows) + 1)), ",")
+        sheet = Sheet(name, list(map(str, header)), cells, list(range(1, length + 1)), ",")
         table = _interpret(sheet, columns, {c.name: (c.name, *c.aliases) for c in columns}, Reading())
     if not len(table):
         raise InputError(f"{table.place}: the table has no rows. Add them below the header.")
@@ -137,7 +138,7 @@ def _interpret(
     problems = Problems()
     positions = _find_columns(cells, columns, names, problems)
     found = [column for column in columns if column.name in positions]
-    raw = {column.name: [row[positions[column.name]] for row in cells.rows] for column in found}
+    raw = {column.name: cells.columns[positions[column.name]] for column in found}
     clean = _clean_numbers(found, raw) if cells.delimiter == "," and reading.decimal != "," else {}
     raw |= {name: [] for name in clean}
     distinct = {name: list(dict.fromkeys(values)) for name, values in raw.items()}

@@ -4,10 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from tyee import limits
 from tyee.arrays import Columns, Flags, Floats, Integers, as_columns, ratio
 from tyee.errors import MOST_PROBLEMS, Problems
 from tyee.io.tables import Table
-from tyee.migration.grid import MODEL_SIZE, Grid, cell_values, distinct, step_numbers
+from tyee.migration.grid import Grid, cell_values, distinct, step_numbers
 from tyee.migration.inputs import EVERY_STEP, MARKED, RATES, SELECTIVE, SINGLE_POOL, UNMARKED, Inputs
 from tyee.migration.system import (
     COMPETING,
@@ -49,7 +50,7 @@ def build(inputs: Inputs) -> System:
     migration = inputs.tables.get("migration")
     routes, route = _routes(migration, grid, form, problems)
     items = len(grid.regions) + len(fishery_region) + len(routes.origin)
-    MODEL_SIZE.check(len(grid.steps) * len(grid.cohorts["stock"]) * items, inputs.place)
+    limits.MIGRATION_CELLS.check(len(grid.steps) * len(grid.cohorts["stock"]) * items, inputs.place)
 
     initial = inputs["initial"]
     entering = {"step": np.where(initial["step"] == EVERY_STEP, grid.steps[0], initial["step"])}

@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import chdtrc, ndtri
 
+from tyee import limits
 from tyee.arrays import Columns, Flags, Floats, as_columns
 from tyee.errors import InputError
-from tyee.limits import Limit
 from tyee.migration.fates import LANDED, list_fates
 from tyee.migration.inputs import Inputs
 from tyee.migration.observations import RETURNS, Observations
@@ -19,8 +19,6 @@ from tyee.migration.system import Slots, System
 from tyee.record import warn
 from tyee.report.charts import Chart, Lines, Series
 
-_PARAMETERS = Limit("fitted parameters", 2_000, "parameters", "Mark fewer rows, or let rows share a value.")
-_JACOBIAN = Limit("observations times parameters", 10_000_000, "cells", "Pool observations, or fit fewer rates.")
 _CONFIDENCE = 0.95
 _POOR_FIT = 0.001  # the chance of so large a deviance
 _MOST_NAMED = 12
@@ -114,8 +112,8 @@ def fit(
 ) -> Fit:
     """Maximise the Poisson likelihood of the observations."""
     counts = _joined(observations)
-    _PARAMETERS.check(len(parameters), inputs.place)
-    _JACOBIAN.check(len(parameters) * len(counts["observed"]), inputs.place)
+    limits.FITTED_PARAMETERS.check(len(parameters), inputs.place)
+    limits.JACOBIAN_CELLS.check(len(parameters) * len(counts["observed"]), inputs.place)
     system = with_slots(inputs, system, parameters)
     program = _program(system, len(parameters), observations)
     returned = counts["table"] == RETURNS

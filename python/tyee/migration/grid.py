@@ -8,12 +8,10 @@ import numpy as np
 from tyee.arrays import Array, Columns, Flags, Floats, Integers
 from tyee.errors import MOST_PROBLEMS, Problems
 from tyee.io.tables import Table
-from tyee.limits import Limit
 from tyee.migration.inputs import EVERY_STEP, Config
 from tyee.names import fold, quote
 
 #: Steps times cohorts times the sum of regions, fisheries and routes.
-MODEL_SIZE = Limit("the size of a migration model", 5_000_000, "cells", "Use fewer stocks, regions or steps.")
 
 
 def distinct(names: Iterable[str]) -> Array:

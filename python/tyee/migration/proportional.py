@@ -2,10 +2,11 @@
 
 import numpy as np
 
+from tyee import limits
 from tyee.arrays import Array, Flags, Floats, ratio
 from tyee.errors import Problems
 from tyee.migration.cohorts import worth
-from tyee.migration.grid import MODEL_SIZE, Grid, cell_values, distinct, step_numbers
+from tyee.migration.grid import Grid, cell_values, distinct, step_numbers
 from tyee.migration.inputs import MOST_FISH, UNMARKED, Inputs
 from tyee.migration.system import LINEAR_LAW, TERMS, Quantity, Routes, System, by_region
 from tyee.record import warn
@@ -32,7 +33,7 @@ def build(inputs: Inputs, *, pooled: bool = False) -> System:
     cohorts = {"stock": stocks, "mark": np.full(len(stocks), UNMARKED, object)}
     grid = Grid(step_numbers(inputs.config), cohorts, "base", regions["region"], regions["escapement"])
     size = len(grid.regions)
-    MODEL_SIZE.check(len(grid.steps) * len(stocks) * size * (size + 2), inputs.place)
+    limits.MIGRATION_CELLS.check(len(grid.steps) * len(stocks) * size * (size + 2), inputs.place)
 
     rows = grid.cover_regions(base, problems)
     problem = "a harvest rate of 0 cannot give a catch. Give the rate, or a catch of 0."

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from tyee import limits
 from tyee.arrays import ratio
 from tyee.migration.fates import ESCAPED, MOVED, emigration_of, list_fates
-from tyee.migration.grid import MODEL_SIZE
 from tyee.migration.program import Program
 from tyee.migration.proportional import indices
 from tyee.migration.system import SATURATING_LAW, Quantity, Routes, Slots, System, by_region
@@ -30,7 +30,7 @@ def indexed(system: System, *, pooled: bool) -> System:
     A region's donors are those that send it fish in the base run or, if `pooled`, all the regions.
     """
     steps, cohorts, regions = system.shape
-    MODEL_SIZE.check(2 * steps * cohorts * regions**2, "setting movement")
+    limits.MIGRATION_CELLS.check(2 * steps * cohorts * regions**2, "setting movement")
     slots = Slots(0)
     fates = list_fates(system, slots)
     fish = Program(system, fates, slots, traced=True).trace(None)

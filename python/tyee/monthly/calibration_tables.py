@@ -4,7 +4,7 @@ from functools import partial
 
 import numpy as np
 
-from tyee.arrays import Array, Columns, Flags, Floats
+from tyee.arrays import Array, Columns, Flags, Floats, ratio
 from tyee.model import Model
 from tyee.monthly.calibration import Calibration
 from tyee.monthly.catch import SEXES
@@ -28,12 +28,12 @@ def calibration_result(title: str, model: Model, coast: Coast, fit: Calibration)
         "substock": stocks.substock_names,
         "recruits": number,
         "share_before": stocks.shares,
-        "share_after": _share(number, add_up(stocks.substock_stock, number, 0)[stocks.substock_stock]),
+        "share_after": ratio(number, add_up(stocks.substock_stock, number, 0)[stocks.substock_stock]),
     }
     entering = fit.stock_fish[stocks.cohort_year, :, 0]
     maturation = stocks.cohort_labels(cohorts) | {
         "maturing": fit.split[:, 1],
-        "maturing_before": np.nan_to_num(_share(entering[:, 1], entering.sum(axis=1)), nan=1),
+        "maturing_before": np.nan_to_num(ratio(entering[:, 1], entering.sum(axis=1)), nan=1),
     }
     cohort, maturity, step = np.nonzero(fit.fish)
     abundance = cohort_columns(coast, cohort, maturity) | {
@@ -60,11 +60,6 @@ def calibration_result(title: str, model: Model, coast: Coast, fit: Calibration)
         charts=partial(_charts, coast, fit, recruits),
         model=model,
     )
-
-
-def _share(part: Floats, whole: Floats) -> Floats:
-    shares: Floats = np.divide(part, whole, out=np.full(part.shape, np.nan), where=whole > 0)
-    return shares
 
 
 def _largest_shift(what: str, table: Columns, before: str, after: str) -> str:
@@ -123,12 +118,12 @@ def _by_sex(coast: Coast, fit: Calibration) -> dict[str, Columns]:
     # Fish of no known sex follow the ratio of their age and maturity or, failing that, of their stock's recruits.
     of_stock = known[stocks.first_year].sum(axis=1)[stocks.year_stock, None]
     known = np.where(known.any(axis=2, keepdims=True), known, of_stock)
-    alpha = np.nan_to_num(_share(known, known.sum(axis=2, keepdims=True)))
+    alpha = np.nan_to_num(ratio(known, known.sum(axis=2, keepdims=True)))
     shares = shares[:, :2] + shares[:, 2:] * alpha[cells.year, cells.maturity]
     before = entering(every_year, cells.year, every_cell, fit.removed[:, None] * shares)[stocks.cohort_year]
 
     cell = cells.link_cell
-    with_releases = np.nan_to_num(_share(fit.removed, cells.from_catch(catch.number)), nan=1)
+    with_releases = np.nan_to_num(ratio(fit.removed, cells.from_catch(catch.number)), nan=1)
     removed = (fit.taken * with_releases[cell])[:, None] * shares[cell]
     after = entering(stocks.cohort_year, cells.link_cohort, cell, removed)
 
@@ -136,11 +131,11 @@ def _by_sex(coast: Coast, fit: Calibration) -> dict[str, Columns]:
     cohort, sex = np.nonzero(after.any(axis=1))
     maturation = stocks.cohort_labels(cohort) | {"sex": sexes[sex]}
     for name, fish in (("maturing", after), ("maturing_before", before)):
-        maturation[name] = _share(fish[cohort, 1, sex], fish.sum(axis=1)[cohort, sex])
+        maturation[name] = ratio(fish[cohort, 1, sex], fish.sum(axis=1)[cohort, sex])
     cohort, maturity, sex = np.nonzero(np.broadcast_to(after.any(axis=2, keepdims=True), after.shape))
     ratios = cohort_columns(coast, cohort, maturity) | {"sex": sexes[sex]}
     for name, fish in (("share", after), ("share_before", before)):
-        ratios[name] = _share(fish[cohort, maturity, sex], fish.sum(axis=2)[cohort, maturity])
+        ratios[name] = ratio(fish[cohort, maturity, sex], fish.sum(axis=2)[cohort, maturity])
     return {"maturation_by_sex": maturation, "sex_ratios": ratios}
 
 

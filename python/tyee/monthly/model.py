@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from tyee.arrays import Columns, Floats
+from tyee.arrays import Columns, Floats, ratio
 from tyee.batch import Plan
 from tyee.errors import InputError
 from tyee.io.folder import Folder
@@ -109,8 +109,7 @@ def _prepare(season: Season, fit: Calibration, varied: Sequence[Key], outputs: S
     def compute(values: Floats) -> Floats:
         sums = kernel(values)
         results: Floats = sums[first]
-        whole = sums[first[rates] + 1]
-        results[rates] = np.divide(results[rates], whole, out=np.zeros_like(whole), where=whole > 0)
+        results[rates] = ratio(results[rates], sums[first[rates] + 1], 0.0)
         return results
 
     return Plan(compute, kernel.chunk)

@@ -65,7 +65,9 @@ def compare_results(title: str, base: Result, runs: Sequence[tuple[str, Result]]
         series = dict(zip(named, percent, strict=True))
         return [Bars("Change from the base run", "percent", list(base._totals), series)]
 
-    notes = dict.fromkeys(note for run in named.values() for note in run._notes if note in base._notes)
+    notes = dict.fromkeys(
+        note if note in base._notes else f"{name}: {note}" for name, run in named.items() for note in run._notes
+    )
     return Result(title, tables, notes=notes, charts=charts)
 
 

@@ -29,7 +29,6 @@ from tyee.study.search import search
 from tyee.study.space import Space
 from tyee.study.trials import TIE, Aim, Trials
 
-_POINTS = limits.Limit("the points of a frontier", 1_000, "points", "Ask for fewer.")
 _USUAL_POINTS = 21
 _HARMS = re.compile(r"[^\[]*(induced|deaths|mortality|exploitation|harvest_rate)", re.IGNORECASE)
 _MOST_PANELS = 3
@@ -80,7 +79,7 @@ def tradeoffs(
         space, goals = Space(model, vary), read_goals(model, subject_to)
         signs = _directions(model, between, maximize, minimize)
         if points is not None:
-            _POINTS.check(whole_number(points, "points", 2), "tradeoffs")
+            limits.FRONTIER_POINTS.check(whole_number(points, "points", 2), "tradeoffs")
         case = Case.checked(model, scenario, settings, space.names, [*signs, *(goal.output for goal in goals)])
         shown = case.widened(outputs)
         with progress("tradeoffs") as advance:
@@ -88,7 +87,7 @@ def tradeoffs(
             first, second = (Aim(trials, output, sign, goals) for output, sign in signs.items())
             best_within_goals(trials, first)
             if trials.complete:
-                answers = _pick(trials, first, second, points or _POINTS.most)
+                answers = _pick(trials, first, second, points or limits.FRONTIER_POINTS.most)
             else:
                 answers = _trace(trials, first, second, points or _USUAL_POINTS)
         values = np.array([answer.values for answer in answers])

@@ -21,7 +21,6 @@ from tyee.scenario import ScenarioLike, as_scenario
 from tyee.study.case import Case, require_model
 from tyee.study.chunks import Chunk, chunk_size, run_chunks
 
-_SETTINGS = limits.Limit("the settings of a sweep", 32, "settings", "Set those that have one value.")
 _MOST_PANELS = 6
 _TIE = 1e-10  # points within this relative distance of the best are as good
 
@@ -66,7 +65,7 @@ def sweep(
         shape = tuple(len(values) for values in axes.values())
         limits.SWEEP_POINTS.check(math.prod(shape), "sweep")
         limits.BATCH_VALUES.check(math.prod(shape) * (len(axes) + len(case.outputs)), "sweep")
-        _SETTINGS.check(len(axes), "sweep")
+        limits.SWEEP_SETTINGS.check(len(axes), "sweep")
         chunks = [Chunk(0, _grid(block)) for block in _blocks(axes, chunk_size(case, axes))]
         values = run_chunks("sweep", [case], chunks, threads, scheduler, checkpoint)
     varied = {name: np.broadcast_to(axis, shape).flatten() for name, axis in _grid(axes).items()}

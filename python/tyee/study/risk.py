@@ -21,7 +21,6 @@ from tyee.study.distributions import Uncertain, read_distributions
 from tyee.study.goals import read_goals
 from tyee.study.spread import Outcomes
 
-_INPUTS = limits.Limit("uncertain settings", 500, "settings", "Draw one value for a group of stocks.")
 _SOBOL_DRAWS = (1024, 8192)  # the fewest and the most; each costs an evaluation for every uncertain setting
 _BITS = 30
 
@@ -74,7 +73,7 @@ def uncertainty(
         raise InputError(f"level: {level!r} cannot be used. Give a share between 0 and 1, such as 0.9.")
     with recording(model._record) as record:
         inputs, filed = read_distributions(model, distributions)
-        _INPUTS.check(len(inputs), "distributions")
+        limits.UNCERTAIN_SETTINGS.check(len(inputs), "distributions")
         names = [item.setting for item in inputs]
         wanted = list(dict.fromkeys([*read_goals(model, filed), *read_goals(model, goals)]))
         shown = [*(key.text for key in model._output_keys(outputs)), *(goal.output for goal in wanted)]

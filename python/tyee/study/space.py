@@ -15,7 +15,6 @@ from tyee.keys import Key, Setting
 from tyee.model import Model
 
 _FORM = "Give (low, high), (low, high, step), or a set of values such as {24, 26, 28}."
-_SETTINGS = limits.Limit("the settings of a search", 500, "settings", "Vary groups of fisheries together.")
 
 
 def steps(first: Decimal, last: Decimal, step: Decimal, place: object) -> Floats:
@@ -58,7 +57,7 @@ class Space:
     def __init__(self, model: Model, vary: Mapping[str, Any]) -> None:
         if not isinstance(vary, Mapping) or not vary:
             raise InputError('vary: name a setting and its range, as in {"size_limit": (20, 30)}.')
-        _SETTINGS.check(len(vary), "vary")
+        limits.SEARCH_SETTINGS.check(len(vary), "vary")
         problems = Problems()
         self.axes: list[Axis] = []
         for text, given in vary.items():
