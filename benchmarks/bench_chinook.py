@@ -46,7 +46,7 @@ def write_model(folder: Path, case: Case, flagged: np.ndarray) -> Path:
         "stocks": {"stock": np.arange(len(flagged)) + 1, "production": "truncated at peak", "alpha": case.alpha,
                    "goal": case.goal},
         "fisheries": {"fishery": np.arange(len(GEARS)) + 1, "gear": GEARS, "ocean_net": np.array(GEARS) == "net",
-                      "terminal": flagged[0], "sublegal_mortality": case.release, "dropoff": case.dropoff,
+                      "terminal": flagged[0], "sublegal_mortality": case.release, "drop_off": case.dropoff,
                       **{f"pnv{a + 2}": case.pnv[a] for a in range(4)}},
         "cohorts": {"stock": cohort_stock + 1, "age": cohort_age + 2, "cohort": case.start.ravel(),
                     "maturation": case.maturation.ravel()},

@@ -15,6 +15,7 @@ from pathlib import Path
 import pytest
 
 import tyee
+from tyee import limits
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
@@ -63,3 +64,12 @@ def test_examples_in_docstrings(cli, tmp_path, monkeypatch):
     outcomes = [doctest.testmod(module) for module in modules]
     assert sum(outcome.attempted for outcome in outcomes) > 0
     assert sum(outcome.failed for outcome in outcomes) == 0
+
+
+def test_the_page_of_limits_is_true():
+    page = (ROOT / "docs/limits.md").read_text().lower()
+    for limit in (value for value in vars(limits).values() if isinstance(value, limits.Limit)):
+        shown = f"{limit.most:,} {limit.unit}"
+        if limit.unit == "bytes":
+            shown = f"{limit.most // 2**30} GiB" if limit.most >= 2**30 else f"{limit.most // 2**20} MiB"
+        assert f"| {limit.name.removeprefix('the ')} | {shown} |".lower() in page

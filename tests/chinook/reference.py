@@ -59,7 +59,7 @@ def write_case(case, folder, stocks=None, fisheries=None, **keys):
         "fisheries": [
             {"fishery": f"f{f}", "gear": "net" if case.net[f] else "troll", "ocean_net": case.net[f],
              **{f"pnv{a + 2}": case.pnv[0, a, f] for a in range(4)}, "sublegal_mortality": case.mu_s[f],
-             "legal_mortality": case.mu_l[f], "dropoff": case.drop[f]}
+             "legal_mortality": case.mu_l[f], "drop_off": case.drop[f]}
             for f in fisheries
         ],
         "cohorts": [

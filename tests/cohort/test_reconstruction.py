@@ -16,7 +16,7 @@ from tests.cohort.files import SPAWNER, model, quietly, run
 HOOKING = {
     "size_limits": "size_limit\n26\n",
     "release_mortality": "release_mortality\n0.25\n",
-    "drop_off_mortality": "drop_off_mortality\n0.05\n",
+    "drop_off": "drop_off\n0.05\n",
     "lengths": "age,month,mean,sd\n" + "".join(f"{a},{m},{10 + 5 * a},2\n" for a in (3, 4) for m in range(1, 13)),
 }
 
@@ -126,13 +126,13 @@ def test_settings_do_what_the_tables_do(example):
     settings = {
         "natural_mortality[age=3]": 0.3,
         "release_mortality[gear=sport,month=jul]": 0.5,
-        "drop_off_mortality": 0,
+        "drop_off": 0,
     }
     before, by_settings = loaded.run(), loaded.run(settings=settings)
     calibrated = loaded.calibrate(settings=settings).model
     (folder / "natural_mortality.csv").write_text("age,annual_mortality\n2,0.4\n3,0.3\n,0.2\n")
     (folder / "release_mortality.csv").write_text("fishery,month,release_mortality\n10,,0.26\n,,0.14\nsport,7,0.5\n")
-    (folder / "drop_off_mortality.csv").unlink()
+    (folder / "drop_off.csv").unlink()
     expected = run(folder).tables["abundance"]
     assert by_settings.tables["abundance"].equals(expected)
     assert calibrated.run().tables["abundance"].equals(expected)

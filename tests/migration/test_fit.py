@@ -171,7 +171,7 @@ def test_the_regression_matches_scipy_and_covers_at_its_stated_rate():
     for _ in range(600):
         effort, before = rng.uniform(2, 10, (2, 8))
         z = 1 + 0.085 * effort + rng.normal(0, 0.03, 8)
-        found = tyee.mortality_from_effort(effort, before, before * np.exp(-z), confidence=0.9).tables["regression"]
+        found = tyee.mortality_from_effort(effort, before, before * np.exp(-z), level=0.9).tables["regression"]
         covered.append((found["lower"].to_numpy() < [0.085, 1]) & (found["upper"].to_numpy() > [0.085, 1]))
     np.testing.assert_allclose(np.mean(covered, axis=0), 0.9, atol=0.035)
     line = stats.linregress(effort, z)

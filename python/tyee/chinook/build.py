@@ -146,7 +146,7 @@ class _Builder:
         table = self.tables["fisheries"]
         inputs.gear[:], inputs.ocean_net[:] = table["gear"], table["ocean_net"]
         usual = [_RELEASE_MORTALITY[gear] for gear in table["gear"]]
-        for name in ("sublegal_mortality", "legal_mortality", "dropoff", "legal_selectivity", "sublegal_selectivity"):
+        for name in ("sublegal_mortality", "legal_mortality", "drop_off", "legal_selectivity", "sublegal_selectivity"):
             inputs.fishery[..., ByFishery[name.upper()]] = np.where(np.isnan(table[name]), usual, table[name])
         for i, age in enumerate(AGES):
             inputs.fishery[..., ByFishery.PNV + i] = table[f"pnv{age}"]

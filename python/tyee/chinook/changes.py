@@ -32,7 +32,7 @@ NO_LENGTHS = (
 _Factor = Annotated[Number, within(0, MOST_EFFORT)]
 _Fish = Annotated[Number, within(0, MOST_FISH)]
 
-_FISHERY_COLUMNS = ("closed", "sublegal_mortality", "legal_mortality", "dropoff")
+_FISHERY_COLUMNS = ("closed", "sublegal_mortality", "legal_mortality", "drop_off")
 _SELECTIVITIES = ("legal_selectivity", "sublegal_selectivity")
 _STOCK_COLUMNS = ("smolts", "smolt_survival", "enhancement_alpha", "brood_share", "density_dependent", "dam_survival")
 #: The keys that each method of non-retention needs, and those that it may have.
@@ -64,7 +64,7 @@ class Change(Schema):
     pnv: Annotated[tuple[Share, ...], ONE_OR_MORE] | None = None
     sublegal_mortality: Share | None = None
     legal_mortality: Share | None = None
-    dropoff: Share | None = None
+    drop_off: Share | None = None
 
     non_retention: Annotated[str, keyword(*NON_RETENTION)] | None = None
     non_retention_days: Annotated[Number, within(0, 366)] | None = None

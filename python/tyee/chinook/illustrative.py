@@ -41,7 +41,7 @@ def load(path: Path) -> Model:
     names = find_fishery_names(path, base.rate.shape[1])
     inputs = new_inputs(_YEARS, base.stocks, names, base.rate, _terminal_pairs(path, base, names), path)
     for i, name in enumerate(names):
-        inputs.gear[i], inputs.fishery[:, i, ByFishery.PNV : ByFishery.DROPOFF + 1] = _GEARS[name[-1].upper()]
+        inputs.gear[i], inputs.fishery[:, i, ByFishery.PNV : ByFishery.DROP_OFF + 1] = _GEARS[name[-1].upper()]
         if name.upper() in _LEGAL_SELECTIVITY:
             inputs.fishery[:, i, ByFishery.LEGAL_SELECTIVITY] = _LEGAL_SELECTIVITY[name.upper()]
     inputs.ocean_net[:] = inputs.gear == "net"

@@ -28,7 +28,7 @@ class ByFishery(IntEnum):
     PNV = 4  # ages 2 to 5
     SUBLEGAL_MORTALITY = 8
     LEGAL_MORTALITY = 9
-    DROPOFF = 10
+    DROP_OFF = 10
     METHOD = 11
     SEASON = 12
     LEGAL_SELECTIVITY = 13

@@ -29,7 +29,7 @@ class Inputs:
     released: Floats  #: by brood
     complete: Array  #: by brood: whether its oldest fish have had time to return
     tags: Tags
-    #: By cell: size_limit (0 for none), legal_share, release_mortality (NaN if not given) and drop_off_mortality.
+    #: By cell: size_limit (0 for none), legal_share, release_mortality (NaN if not given) and drop_off.
     hooking: Columns
     lengths: Floats  #: (mean or sd, age, step), NaN where not given
     natural_mortality: Floats  #: by age
@@ -131,7 +131,7 @@ def _hooking(all_cells: Columns, lengths: Floats, tables: Tables, options: Optio
     every = np.ones(len(cells["age"]), dtype=bool)
     limit = np.nan_to_num(looked_up("size_limits", "size_limit", every & bool(len(tables.size_limits))))
     release = looked_up("release_mortality", "release_mortality", limit > 0)
-    drop_off = looked_up("drop_off_mortality", "drop_off_mortality", every & bool(len(tables.drop_off_mortality)))
+    drop_off = looked_up("drop_off", "drop_off", every & bool(len(tables.drop_off)))
     mean, sd = lengths[:, cells["age"] - options.youngest_age, cells["step"]]
     unknown = (limit > 0) & np.isnan(mean)
     listed = _age_in_lengths(cells["age"], cells["month"], options)
@@ -163,7 +163,7 @@ def _hooking(all_cells: Columns, lengths: Floats, tables: Tables, options: Optio
         ("size_limit", limit, 0.0),
         ("legal_share", legal, 1.0),
         ("release_mortality", release, np.nan),
-        ("drop_off_mortality", np.nan_to_num(drop_off), 0.0),
+        ("drop_off", np.nan_to_num(drop_off), 0.0),
     ):
         hooking[name] = np.full(len(at_sea), inland)
         hooking[name][at_sea] = values

@@ -34,7 +34,7 @@ def _settings(inputs: Inputs) -> list[Setting]:
     return [
         Setting("natural_mortality", f"share that dies naturally in a {period}", "", ("age",), high=1, below_high=True),
         Setting("release_mortality", "share of released fish that die", "", _CELL, high=1),
-        Setting("drop_off_mortality", "deaths of fish that get away, for each fish hooked", "", _CELL, high=1),
+        Setting("drop_off", "deaths of fish that get away, for each fish hooked", "", _CELL, high=1),
         Setting("order", f"within a month: {FISHING_FIRST} or {NATURAL_FIRST}", choices=(FISHING_FIRST, NATURAL_FIRST)),
         Setting("replicates", "bootstrap replicates; 0 for no intervals", high=limits.DRAWS.most, whole=True),
         Setting("seed", "seed of the bootstrap", high=LARGEST_SEED, whole=True),

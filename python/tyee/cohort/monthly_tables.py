@@ -26,7 +26,7 @@ class MeanBrood:
         self._options, self._stock = inputs.options, stock
         cells = pd.DataFrame(inputs.tags.cells | inputs.hooking)
         cells["release_mortality"] = model.assumed.release_mortality
-        cells["drop_off_mortality"] = model.assumed.drop_off_mortality
+        cells["drop_off"] = model.assumed.drop_off
         cells["number"] /= len(broods)
         cells["induced"] = cells["number"] * (model.release + model.drop_off)
         cells = cells[cells["brood"].isin(broods)]
@@ -104,7 +104,7 @@ class MeanBrood:
             limit = cells.groupby("size_limit")["number"].sum().idxmax()
             seasons.append((fishery, *days, limit or np.nan))
             cells = cells[cells["size_limit"] == limit]
-            for kind, column in (("release", "release_mortality"), ("drop-off", "drop_off_mortality")):
+            for kind, column in (("release", "release_mortality"), ("drop-off", "drop_off")):
                 known = cells[cells[column].notna()]
                 if known[column].any():
                     rate = round(float(np.average(known[column], weights=known["number"])), 12)

@@ -20,7 +20,7 @@ class Assumptions:
 
     natural_mortality: Floats  #: by age, in the unit of its table
     release_mortality: Floats  #: by cell
-    drop_off_mortality: Floats  #: by cell
+    drop_off: Floats  #: by cell
     order: str
     replicates: int
     seed: int
@@ -32,7 +32,7 @@ def assumptions(inputs: Inputs, settings: Assignments) -> Assumptions:
     assumed = Assumptions(
         inputs.natural_mortality.copy(),
         inputs.hooking["release_mortality"].copy(),
-        inputs.hooking["drop_off_mortality"].copy(),
+        inputs.hooking["drop_off"].copy(),
         options.order,
         options.replicates,
         options.seed,
@@ -41,7 +41,7 @@ def assumptions(inputs: Inputs, settings: Assignments) -> Assumptions:
     for key, value in settings:
         if key.name == "natural_mortality":
             assumed.natural_mortality[key.mask(len(options.ages), {"age": np.array(options.ages)})] = value
-        elif key.name in ("release_mortality", "drop_off_mortality"):
+        elif key.name in ("release_mortality", "drop_off"):
             chosen = key.mask(len(cells["age"]), labels) & (cells["type"] == OCEAN)
             if not chosen.any():
                 raise InputError(f"setting {key}: no ocean catch matches all of this. Narrow it less.")
@@ -97,7 +97,7 @@ def reconstruct(inputs: Inputs, settings: Assignments) -> Reconstruction:
     assumed, cells = assumptions(inputs, settings), inputs.tags.cells
     survival = (1 - assumed.natural_mortality) ** (1 if inputs.per_month else 1 / 12)
     release, drop_off = core.cohort.induced_deaths(
-        inputs.hooking["legal_share"], np.nan_to_num(assumed.release_mortality), assumed.drop_off_mortality
+        inputs.hooking["legal_share"], np.nan_to_num(assumed.release_mortality), assumed.drop_off
     )
     cohort = np.searchsorted(inputs.broods, cells["brood"]) * len(survival) + cells["age"] - inputs.options.youngest_age
     return Reconstruction(inputs, assumed, survival, release, drop_off, cohort * (RUN + 1) + cells["step"])

@@ -67,7 +67,7 @@ _COLUMNS = {
     ),
     "size_limits": (*_WHERE_AND_WHEN, Column("size_limit", "number", blank=0.0)),
     "release_mortality": (*_WHERE_AND_WHEN, Column("release_mortality", "number", high=1)),
-    "drop_off_mortality": (*_WHERE_AND_WHEN, Column("drop_off_mortality", "number", high=1)),
+    "drop_off": (*_WHERE_AND_WHEN, Column("drop_off", "number", high=1)),
     "lengths": (
         _AGE,
         Column("month", "month"),
@@ -94,7 +94,7 @@ class Tables:
     natural_mortality: Table
     size_limits: Table
     release_mortality: Table
-    drop_off_mortality: Table
+    drop_off: Table
     lengths: Table
     spawners: Table
 
@@ -175,7 +175,7 @@ def _check_names(tables: Tables, options: Options, file: Path, problems: Problem
     at_sea = tables.fisheries["type"] == OCEAN
     areas = [area or OCEAN for area in (*tables.fisheries["area"][at_sea], *tables.areas["area"])]
     gears = [*tables.fisheries["gear"][at_sea], *map(str, tables.fisheries["code"][at_sea])]
-    for table in (tables.size_limits, tables.release_mortality, tables.drop_off_mortality):
+    for table in (tables.size_limits, tables.release_mortality, tables.drop_off):
         table.lookup("fishery", gears, "the gears and codes of the ocean fisheries", problems)
         table.lookup("area", areas, "the areas of the ocean fisheries", problems)
     for area, name in (options.area_names or {}).items():

@@ -17,7 +17,7 @@ _LARGEST_EFFORT = 1e15
 
 
 def mortality_from_effort(
-    effort: ArrayLike, cpue_before: ArrayLike, cpue_after: ArrayLike, *, confidence: float = 0.95
+    effort: ArrayLike, cpue_before: ArrayLike, cpue_after: ArrayLike, *, level: float = 0.95
 ) -> Result:
     r"""Separate fishing from other losses by regressing total mortality on effort.
 
@@ -27,8 +27,8 @@ def mortality_from_effort(
         Fishing effort in each period, usually a year; at least three periods.
     cpue_before, cpue_after
         Catch per effort of one year class at the start of each period and at its end, such as at ages 1+ and 2+.
-    confidence
-        The level of the intervals, which are Student's.
+    level
+        The coverage of the intervals, which are Student's.
 
     Returns
     -------
@@ -54,7 +54,7 @@ def mortality_from_effort(
         "effort": (effort, {"high": _LARGEST_EFFORT}),
         "cpue_before": (cpue_before, {"above_low": True}),
         "cpue_after": (cpue_after, {"above_low": True}),
-        "confidence": (confidence, {"above_low": True, "high": 1, "below_high": True}),
+        "level": (level, {"above_low": True, "high": 1, "below_high": True}),
     }
     arrays = []
     for name, (values, bounds) in given.items():
@@ -63,13 +63,13 @@ def mortality_from_effort(
     problems.raise_if_any()
     x, before, after, level = arrays
     if x.ndim != 1 or not x.shape == before.shape == after.shape or level.ndim:
-        raise InputError("mortality_from_effort: give three lists of the same length, and one number as confidence.")
+        raise InputError("mortality_from_effort: give three lists of the same length, and one number as level.")
     with recording() as record:
         result = regress(x, before, after, "effort", float(level))
     return result._finished(None, record)
 
 
-def regress(effort: Floats, before: Floats, after: Floats, place: str, confidence: float = 0.95) -> Result:
+def regress(effort: Floats, before: Floats, after: Floats, place: str, level: float = 0.95) -> Result:
     """Fit the line by ordinary least squares."""
     from scipy.special import stdtrit
 
@@ -83,7 +83,7 @@ def regress(effort: Floats, before: Floats, after: Floats, place: str, confidenc
     slope = np.sum((effort - centre) * z) / spread
     fitted = z.mean() + slope * (effort - centre)
     variance = np.sum((z - fitted) ** 2) / (len(z) - 2)
-    quantile = stdtrit(len(z) - 2, 0.5 + confidence / 2)
+    quantile = stdtrit(len(z) - 2, 0.5 + level / 2)
 
     def line_error(x: Any) -> Any:
         return np.sqrt(variance * (1 / len(z) + (x - centre) ** 2 / spread))
@@ -99,7 +99,7 @@ def regress(effort: Floats, before: Floats, after: Floats, place: str, confidenc
         line, reach = estimate[1] + slope * x, quantile * line_error(x)
         series = [
             Series("periods", effort, z, "points"),
-            Series(f"fitted line and {confidence:.0%} interval", x, line, band=(line - reach, line + reach)),
+            Series(f"fitted line and {level:.0%} interval", x, line, band=(line - reach, line + reach)),
         ]
         return [Lines("Total mortality against effort", "effort", "Z", series)]
 
@@ -110,6 +110,6 @@ def regress(effort: Floats, before: Floats, after: Floats, place: str, confidenc
     }
     note = (
         f"Z = {estimate[1]:.4g} + {slope:.4g} x effort over {len(z)} periods. other_losses is natural mortality plus "
-        f"emigration. Intervals are {100 * confidence:g}%."
+        f"emigration. Intervals are {100 * level:g}%."
     )
     return Result("Total mortality against effort", tables, notes=[note], charts=charts)
