@@ -73,8 +73,7 @@ class Folder:
         for name in self._layout.tables or ():
             if name not in names:
                 problems.add(f"{self.file}, tables.{name}", f"this model has no such table. {suggest(name, names)}")
-        named = {Path(source.file).name for source in (self._layout.tables or {}).values()}
-        files = [path for path in find_file(self.path, "*", TEXT_TABLES + WORKBOOKS) if path.name not in named]
+        files = [p for p in find_file(self.path, "*", TEXT_TABLES + WORKBOOKS) if p.name not in str(self.content)]
         present = {squeeze(path.stem): str(path) for path in files}
         present |= {squeeze(sheet): f"{book}, sheet {sheet}" for book, sheet in self._sheets}
         strangers = present.keys() - {squeeze(name) for name in names}

@@ -61,11 +61,11 @@ def mortality_from_effort(
         with problems.gather():
             arrays.append(Setting(name, "", **bounds).checked(values, name).astype(float))
     problems.raise_if_any()
-    x, before, after, level = arrays
-    if x.ndim != 1 or not x.shape == before.shape == after.shape or level.ndim:
+    x, before, after, coverage = arrays
+    if x.ndim != 1 or not x.shape == before.shape == after.shape or coverage.ndim:
         raise InputError("mortality_from_effort: give three lists of the same length, and one number as level.")
     with recording() as record:
-        result = regress(x, before, after, "effort", float(level))
+        result = regress(x, before, after, "effort", float(coverage))
     return result._finished(None, record)
 
 
