@@ -4,10 +4,12 @@ module tyee_yield_batch
     use tyee_status, only: status_ok, status_bad_input
     use tyee_yield_1983, only: yields1983_block
     use tyee_yield_biology, only: stock, unpack_stock, is_sound
-    use tyee_yield_exact, only: exact_block, shared_run
+    use tyee_yield_exact, only: exact_block
     use tyee_yield_fishing, only: fishing_block, fishing_size, at_size_limit, load_block
+    use tyee_yield_memo, only: memo, forget
     use tyee_yield_overrides, only: override_list
     use tyee_yield_panels, only: rules, life, make_rules, tabulate
+    use tyee_yield_stretch, only: shared_run
     use tyee_yield_totals, only: block_size, integral_count, total_count, total_exploitable_biomass, total_induced, &
                                  total_landed, total_value, total_value_counts, total_yield, total_yield_counts
     implicit none
@@ -30,12 +32,13 @@ contains
         type(stock) :: s
         type(life) :: tables(sizes(1))
         type(fishing_block), allocatable :: block
+        type(memo), allocatable :: rows
         real(wp), allocatable :: sums(:, :)
         integer, allocatable :: biology(:), limits(:)
         logical :: needed(total_count)
         integer :: first, last, last_alike, g, j
 
-        allocate (block, sums(block_size, total_count))
+        allocate (block, rows, sums(block_size, total_count))
         call make_rules(r)
         needed = [(any(wanted == j), j=1, total_count)]
         if (needed(total_induced) .and. .not. as_1983) needed(total_landed) = .true.
@@ -52,6 +55,7 @@ contains
         do while (first <= size(batch, 1))
             if (first > last_alike) then
                 last_alike = end_of_run(batch, biology, first, size(batch, 1))
+                call forget(rows)
                 call unpack_stock(biology_of(list, batch, first), sizes(1), sizes(2), sizes(3), s)
                 if (.not. all(is_sound(s%groups, s%recruit_age))) status = status_bad_input
                 do g = 1, sizes(1)
@@ -66,7 +70,7 @@ contains
             if (as_1983) then
                 call yields1983_block(s, r, needed, block, sums, failures)
             else
-                call exact_block(s, tables, r, needed, block, sums)
+                call exact_block(s, tables, r, needed, block, rows, sums)
             end if
             do j = 1, size(wanted)
                 results(first:last, j) = sums(:block%n, wanted(j))

@@ -4,9 +4,10 @@ module tyee_yield_exact
     use tyee_decay, only: decay, extinct
     use tyee_kinds, only: wp
     use tyee_yield_biology, only: stock, group, grade, never, spawns_at_last_age, grade_of, length_at, weight_of
-    use tyee_yield_fishing, only: fishing_block, break_count, find_breaks, is_legal
-    use tyee_yield_panels, only: rules, life, panel, fit_nodes, make_stretch, per_fish
-    use tyee_yield_stretch, only: cross_stretch
+    use tyee_yield_fishing, only: fishing_block, find_breaks, is_legal
+    use tyee_yield_memo, only: memo, compare_block, cross_remembered
+    use tyee_yield_panels, only: rules, life, fit_nodes, per_fish
+    use tyee_yield_stretch, only: cross_panel
     use tyee_yield_totals, only: block_size, integral_count, last_catch_total, total_count, total_eggs, &
                                  total_escapement, total_escapement_weight, total_exploitable_biomass, total_induced, &
                                  total_landed, total_longest, total_natural_deaths, total_spawning_biomass, &
@@ -17,37 +18,49 @@ module tyee_yield_exact
 
     !> Stands in for a mortality of 0 in a life without end, whose biomass is infinite: ratios then stay right.
     real(wp), parameter :: least_mortality = 1.0e-200_wp
-    !> Evaluations that must share their breaks before it pays to cut the panels there.
-    integer, parameter, public :: shared_run = 24
+    integer, parameter :: of_survivors(4) = [total_escapement, total_escapement_weight, total_spawning_biomass, &
+                                             total_eggs]
 
 contains
 
     !> The totals of a block. Those that are not `needed` are left undefined.
-    pure subroutine exact_block(s, tables, r, needed, block, sums)
+    pure subroutine exact_block(s, tables, r, needed, block, rows, sums)
         type(stock), intent(in) :: s
         type(life), intent(in) :: tables(:)
         type(rules), intent(in) :: r
         logical, intent(in) :: needed(total_count)
         type(fishing_block), intent(inout) :: block
+        type(memo), intent(inout) :: rows
         real(wp), intent(inout) :: sums(block_size, total_count)
-        real(wp) :: hazard(block_size), longest
-        integer :: g, j, n
+        real(wp) :: alive(block_size), longest
+        integer :: g, j, n, number
 
         n = block%n
+        number = 0
+        call compare_block(rows, block)
         do j = 1, total_count
             if (needed(j)) sums(:n, j) = 0.0_wp
         end do
         do g = 1, size(s%groups)
             if (s%groups(g)%recruits <= 0.0_wp) cycle
             call find_breaks(s%groups(g), block)
-            hazard(:n) = 0.0_wp
+            ! Survival from fishing: as a product along the rows of a grid, and otherwise as a sum of hazards.
+            alive(:n) = merge(1.0_wp, 0.0_wp, rows%repeats)
             do j = 1, tables(g)%count
-                call cross_panel(tables(g)%panels(j), r, block, needed, hazard, sums)
+                if (rows%repeats) then
+                    call cross_remembered(rows, number + j, tables(g)%panels(j), r, block, needed, alive, sums)
+                else
+                    call cross_panel(tables(g)%panels(j), r, block, needed, alive, sums)
+                end if
             end do
-            if (s%groups(g)%last_age >= never) then
-                call add_endless_life(s, s%groups(g), tables(g), block, needed, hazard, sums)
-            else if (any(needed([total_escapement, total_escapement_weight, total_spawning_biomass, total_eggs]))) then
-                call add_survivors(s%groups(g), tables(g)%survivors*survival(n, hazard), needed, sums)
+            number = number + tables(g)%count
+            if (s%groups(g)%last_age >= never .or. any(needed(of_survivors))) then
+                if (.not. rows%repeats) call decay(n, alive)
+                alive(:n) = tables(g)%survivors*alive(:n)
+                if (s%groups(g)%last_age >= never) then
+                    call add_endless_life(s, s%groups(g), tables(g), block, needed, alive, sums)
+                end if
+                call add_survivors(s%groups(g), alive(:n), needed, sums)
             end if
             if (needed(total_longest)) then
                 longest = (length_at(s%groups(g), tables(g)%end_age) - s%limit_offset)/s%limit_scale
@@ -63,42 +76,10 @@ contains
         if (needed(total_induced)) sums(:n, total_induced) = sums(:n, total_induced)*block%f(:n)
     end subroutine exact_block
 
-    !> On a grid the whole block has the same size limit. Cutting the panel there lets a series serve each part.
-    pure subroutine cross_panel(p, r, block, needed, hazard, sums)
-        type(panel), intent(in) :: p
-        type(rules), intent(in) :: r
-        type(fishing_block), intent(in) :: block
-        logical, intent(in) :: needed(total_count)
-        real(wp), intent(inout) :: hazard(block_size), sums(block_size, total_count)
-        real(wp) :: from, until, breaks(break_count)
-
-        breaks = merge(never, block%ages(1, :), block%varies .or. block%n < shared_run)
-        if (.not. any(breaks > p%whole%from .and. breaks < p%whole%until)) then
-            call cross_stretch(p, p%whole, r, block, needed, hazard, sums)
-            return
-        end if
-        from = p%whole%from
-        do while (from < p%whole%until)
-            until = min(p%whole%until, minval(breaks, mask=breaks > from))
-            call cross_stretch(p, make_stretch(p, r, needed(:integral_count), from, until), r, block, needed, &
-                               hazard, sums)
-            from = until
-        end do
-    end subroutine cross_panel
-
-    pure function survival(n, hazard)
-        integer, intent(in) :: n
-        real(wp), intent(in) :: hazard(n)
-        real(wp) :: survival(n)
-
-        survival = hazard
-        call decay(n, survival)
-    end function survival
-
     !> Count the fish that are alive at the last age.
     pure subroutine add_survivors(g, alive, needed, sums)
         type(group), intent(in) :: g
-        real(wp), intent(in) :: alive(:)
+        real(wp), intent(in), contiguous :: alive(:)
         logical, intent(in) :: needed(total_count)
         real(wp), intent(inout) :: sums(block_size, total_count)
         real(wp) :: length, each(total_count)
@@ -118,21 +99,20 @@ contains
     end subroutine add_survivors
 
     !> Without a last age, fish live on at full size after the last panel, where each integral is N/Z times its rate.
-    pure subroutine add_endless_life(s, g, table, block, needed, hazard, sums)
+    pure subroutine add_endless_life(s, g, table, block, needed, alive, sums)
         type(stock), intent(in) :: s
         type(group), intent(in) :: g
         type(life), intent(in) :: table
         type(fishing_block), intent(in) :: block
         logical, intent(in) :: needed(total_count)
-        real(wp), intent(in) :: hazard(block_size)
+        real(wp), intent(inout) :: alive(block_size)  !! After the last panel; then, those that never die
         real(wp), intent(inout) :: sums(block_size, total_count)
         real(wp) :: lengths(fit_nodes), rates(fit_nodes, integral_count), each(total_induced)
-        real(wp) :: alive(block%n), legal, kept, induced, z
+        real(wp) :: legal, kept, induced, z
         type(grade) :: price
         integer :: i
 
         if (table%survivors <= 0.0_wp) return
-        alive = table%survivors*survival(block%n, hazard)
         call per_fish(s, g, spread(table%end_age, 1, fit_nodes), merge(1.0_wp, 0.0_wp, size(s%seasons) == 0), &
                       lengths, rates)
         price = grade_of(s, weight_of(g, lengths(1)))
@@ -150,7 +130,6 @@ contains
             end where
             alive(i) = merge(0.0_wp, alive(i), z > 0.0_wp)
         end do
-        call add_survivors(g, alive, needed, sums)
     end subroutine add_endless_life
 
     !> The mean month of death of fish that die at the rate z a year, from 1 January on.

@@ -5,6 +5,7 @@ kernels += files(
   'exact.f90',
   'fishing.f90',
   'march.f90',
+  'memo.f90',
   'overrides.f90',
   'panels.f90',
   'stretch.f90',

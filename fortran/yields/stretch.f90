@@ -1,20 +1,47 @@
-!> Taking a block of evaluations across one stretch of a group's life.
+!> Taking a block of evaluations across one panel of a group's life, a stretch at a time.
 !>
 !> Most evaluations meet no change of rule within a stretch. They use what the stretch has ready: its power series
 !> if they die at a constant rate, and its Gauss nodes if hooking mortality changes with length. The rest march.
 module tyee_yield_stretch
     use tyee_decay, only: decay, extinct
     use tyee_kinds, only: wp
+    use tyee_yield_biology, only: never
     use tyee_yield_fishing, only: fishing_block, legal_from, legal_until, slot_until, sloped_from, sloped_until, &
-                                  is_legal
+                                  break_count, is_legal
     use tyee_yield_march, only: march, lanes
-    use tyee_yield_panels, only: rules, panel, stretch, most_hazard, series_degree, step_nodes
+    use tyee_yield_panels, only: rules, panel, stretch, most_hazard, series_degree, step_nodes, make_stretch
     use tyee_yield_totals, only: block_size, integral_count, last_catch_total, total_count, total_induced, total_landed
     implicit none
     private
-    public :: cross_stretch
+    public :: cross_panel
+
+    !> Evaluations that must share their breaks before it pays to cut the panels there.
+    integer, parameter, public :: shared_run = 24
 
 contains
+
+    !> On a grid the whole block has the same size limit. Cutting the panel there lets a series serve each part.
+    pure subroutine cross_panel(p, r, block, needed, hazard, sums)
+        type(panel), intent(in) :: p
+        type(rules), intent(in) :: r
+        type(fishing_block), intent(in) :: block
+        logical, intent(in) :: needed(total_count)
+        real(wp), intent(inout) :: hazard(block_size), sums(block_size, total_count)
+        real(wp) :: from, until, breaks(break_count)
+
+        breaks = merge(never, block%ages(1, :), block%varies .or. block%n < shared_run)
+        if (.not. any(breaks > p%whole%from .and. breaks < p%whole%until)) then
+            call cross_stretch(p, p%whole, r, block, needed, hazard, sums)
+            return
+        end if
+        from = p%whole%from
+        do while (from < p%whole%until)
+            until = min(p%whole%until, minval(breaks, mask=breaks > from))
+            call cross_stretch(p, make_stretch(p, r, needed(:integral_count), from, until), r, block, needed, &
+                               hazard, sums)
+            from = until
+        end do
+    end subroutine cross_panel
 
     pure subroutine cross_stretch(p, part, r, block, needed, hazard, sums)
         type(panel), intent(in) :: p

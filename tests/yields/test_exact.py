@@ -121,6 +121,20 @@ def test_a_point_is_the_same_alone_in_a_grid_and_among_strangers(troll, tmp_path
 
 
 @pytest.mark.kernel
+@pytest.mark.parametrize("other", ["hooking", "retention", "growth", "effort"])
+def test_rows_of_a_grid_share_only_what_is_the_same(troll, other):
+    grid = {other: np.array([0.5, 1])[:, None, None], "size_limit": np.array([19, 19, 25, 33])[:, None]}
+    grid["f"] = np.linspace(0, 2, 40)
+    computed = troll.evaluate(grid, outputs=reference.TOTALS[:6])
+    for i, j in np.ndindex(2, 4):
+        row = troll.evaluate(
+            {other: grid[other][i, 0], "size_limit": grid["size_limit"][j], "f": grid["f"]}, outputs=computed
+        )
+        for name, values in row.items():
+            np.testing.assert_allclose(computed[name][i, j], values, rtol=2e-10)
+
+
+@pytest.mark.kernel
 def test_every_setting_may_vary_within_a_batch(tmp_path):
     made_up = made_up_model(7)
     made_up["fishing"] = {"f": 1.0}
