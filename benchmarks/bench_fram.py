@@ -83,7 +83,7 @@ def _speed(bench: Bench, model: tyee.Model, tables: dict[str, pd.DataFrame]) -> 
     bench.show("one evaluation alone, four passes", best_times({"": partial(ours, 1)})[""] * 1e3, "ms")
     if thread_count(None) > 1:
         times = best_times({n: partial(ours, len(efforts), int(n)) for n in "12"}, wall=True, rounds=5)
-        bench.show("two threads over one, FRAM", times["1"] / times["2"], "x", at_least=1.5)
+        bench.show("two threads over one, FRAM", times["1"] / times["2"], "x", at_least=1.7)
 
 
 def _opening(bench: Bench, names: list[str]) -> None:
