@@ -11,7 +11,7 @@ import numpy as np
 
 from tyee.arrays import Array, Flags
 from tyee.errors import InputError
-from tyee.names import fold, month_number, quote, squeeze, suggest
+from tyee.names import choose, fold, month_number, quote, suggest
 
 _KEY = re.compile(r"\s*([^\[\]]*?)\s*(?:\[(.*)\])?\s*", re.DOTALL)
 _NEXT_COLUMN = re.compile(r",(?=\s*\w+\s*=)")  # other commas belong to a name
@@ -72,10 +72,10 @@ class Setting:
         return range_problem(value, self.low, self.high, above_low=self.above_low, below_high=self.below_high)
 
     def _word(self, word: object, place: object) -> str:
-        for choice in self.choices:
-            if squeeze(str(word)) == squeeze(choice):
-                return choice
-        raise InputError(f"{place}: {quote(word)} is not known. {suggest(word, self.choices)}")
+        try:
+            return choose(word, self.choices)
+        except ValueError as error:
+            raise InputError(f"{place}: {error}") from None
 
     def _number(self, item: Any, place: object) -> float:
         if isinstance(item, str) and self.whole and fold(item) in ("true", "false"):

@@ -2,12 +2,14 @@
 
 import difflib
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 MONTHS = (
     "january", "february", "march", "april", "may", "june",
     "july", "august", "september", "october", "november", "december",
 )  # fmt: skip
+#: How like an absent optional column or table an unknown name must be to count as a slip.
+MISSPELT = 0.85
 _MOST_LISTED = 12
 _LONGEST_QUOTE = 80
 
@@ -42,6 +44,14 @@ def suggest(name: object, known: Iterable[object]) -> str:
     if len(listed) > _MOST_LISTED * 2:
         listed[_MOST_LISTED:-1] = ["..."]
     return f"Use one of: {', '.join(listed)}."
+
+
+def choose(word: object, choices: Sequence[str]) -> str:
+    """Return the keyword that `word` spells, or raise ValueError with the nearest. The caller adds the place."""
+    for choice in choices:
+        if squeeze(str(word)) == squeeze(choice):
+            return choice
+    raise ValueError(f"{quote(word)} is not known. {suggest(word, choices)}")
 
 
 def month_number(word: str) -> int | None:

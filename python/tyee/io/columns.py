@@ -10,7 +10,7 @@ from tyee.io import dates, numbers
 from tyee.io.sheets import Cell
 from tyee.io.write import FORMULA_STARTS
 from tyee.keys import range_problem
-from tyee.names import month_number, quote, squeeze, suggest
+from tyee.names import choose, month_number, quote
 
 _BLANKS = {"", "na", "n/a", "#n/a", "null", "none", "-", "\u2013", "\u2014"}
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff"))
@@ -70,10 +70,10 @@ class Column:
         return self._number(cell if isinstance(cell, float) else self._parse(text, mark))
 
     def _keyword(self, text: str) -> str:
-        for choice in self.choices:
-            if squeeze(text) == squeeze(choice):
-                return choice
-        raise CellError(f"{quote(text)} is not known. {suggest(text, self.choices)}")
+        try:
+            return choose(text, self.choices)
+        except ValueError as error:
+            raise CellError(str(error)) from None
 
     def _parse(self, text: str, mark: str | None) -> float:
         if mark is None and numbers.is_ambiguous(text):

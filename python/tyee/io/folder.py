@@ -14,9 +14,7 @@ from tyee.io.files import as_path, find_file
 from tyee.io.sheets import TEXT_TABLES, WORKBOOKS, sheet_names
 from tyee.io.tables import Reading, Table, empty_table, read_table
 from tyee.io.toml import FileSchema, Schema, read_toml, validate
-from tyee.names import fold, quote, squeeze, suggest
-
-_MISSPELT = 0.85  # how like the name of an absent table a file's name must be to count as a slip
+from tyee.names import MISSPELT, fold, quote, squeeze, suggest
 
 
 class Source(Schema):
@@ -79,7 +77,7 @@ class Folder:
         strangers = present.keys() - {squeeze(name) for name in names}
         for name in names:
             if squeeze(name) not in present and name not in (self._layout.tables or {}):
-                for near in difflib.get_close_matches(squeeze(name), strangers, 1, _MISSPELT):
+                for near in difflib.get_close_matches(squeeze(name), strangers, 1, MISSPELT):
                     problems.add(present[near], f"this model has no such table. Rename it to {name}, or move it away.")
         problems.raise_if_any()
 
@@ -102,8 +100,8 @@ class Folder:
                 raise InputError(f"{place}: the table has no column {quote(column)}. {suggest(column, known)}")
         path = self.resolve(source.file)
         table = read_table(path, columns, sheet=source.sheet, headings=source.columns, reading=self._layout.reading)
-        if not optional and not len(table):
-            raise InputError(f"{table.place}: the table has no rows. Add them below the header.")
+        if not optional:
+            table.require_rows()
         return table
 
     @cached_property

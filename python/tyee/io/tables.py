@@ -20,10 +20,9 @@ from tyee.io.files import as_path
 from tyee.io.sheets import Cell, Sheet, read_sheet
 from tyee.io.toml import Schema, keyword
 from tyee.io.write import plain
-from tyee.names import fold, quote, squeeze, suggest
+from tyee.names import MISSPELT, fold, quote, squeeze, suggest
 
 _PLAIN = re.compile(r"[-+0-9.eE\n]*")
-_MISSPELT = 0.85  # how like an optional column an unknown heading must be to count as a slip
 
 
 class Reading(Schema):
@@ -71,6 +70,11 @@ class Table:
             problem = f"{quote(cell)} is not in {home}. {suggest(cell, known)}"
             problems.add(self.where(cells.index(cell), column), problem)
         return np.fromiter(map(found.__getitem__, cells), dtype=np.int32, count=len(cells))
+
+    def require_rows(self) -> None:
+        """Raise InputError if there is only a header."""
+        if not len(self):
+            raise InputError(f"{self.place}: the table has no rows. Add them below the header.")
 
     def require_unique(self, columns: Sequence[str], problems: Problems) -> None:
         """Note each row that repeats an earlier one in all of `columns`."""
@@ -123,8 +127,7 @@ def given_table(source: object, columns: Sequence[Column], name: str) -> Table:
             raise InputError(f"{name}: not a table. Give a file, a DataFrame, or a dict of equal columns.") from None
         sheet = Sheet(name, list(map(str, header)), cells, list(range(1, length + 1)), ",")
         table = _interpret(sheet, columns, {c.name: (c.name, *c.aliases) for c in columns}, Reading())
-    if not len(table):
-        raise InputError(f"{table.place}: the table has no rows. Add them below the header.")
+    table.require_rows()
     return table
 
 
@@ -185,7 +188,7 @@ def _find_columns(
     for column in columns:
         if column.name not in positions:
             heading = names[column.name][0]
-            near = difflib.get_close_matches(squeeze(heading), spare, 1, _MISSPELT if column.optional else 0.6)
+            near = difflib.get_close_matches(squeeze(heading), spare, 1, MISSPELT if column.optional else 0.6)
             near += [
                 key for key, text in spare.items() if squeeze(text.replace("[", "(").split("(")[0]) == squeeze(heading)
             ]

@@ -15,7 +15,7 @@ from tyee import limits
 from tyee.errors import InputError, Problems
 from tyee.io.files import read_text
 from tyee.keys import range_problem
-from tyee.names import month_number, quote, squeeze, suggest
+from tyee.names import choose, month_number, quote, suggest
 
 #: The newest version of model.toml and scenario files that this release reads. A file without one is version 1.
 FORMAT = 1
@@ -53,14 +53,7 @@ def within(low: float, high: float = math.inf, *, above_low: bool = False, below
 
 def keyword(*choices: str) -> BeforeValidator:
     """Take one of `choices` in any letter case, as in ``Annotated[str, keyword("linear", "saturating")]``."""
-
-    def check(word: object) -> str:
-        for choice in choices:
-            if squeeze(str(word)) == squeeze(choice):
-                return choice
-        raise ValueError(f"{quote(word)} is not known. {suggest(word, choices)}")
-
-    return BeforeValidator(check)
+    return BeforeValidator(lambda word: choose(word, choices))
 
 
 def _not_a_switch(value: object) -> object:

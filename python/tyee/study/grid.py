@@ -17,7 +17,7 @@ from tyee.record import recording
 from tyee.report.charts import Chart, Lines, Series, Surface, labelled
 from tyee.report.text import rounded, shown_cells
 from tyee.result import Result
-from tyee.scenario import ScenarioLike, as_scenario
+from tyee.scenario import ScenarioLike
 from tyee.study.case import Case, require_model
 from tyee.study.chunks import Chunk, chunk_size, run_chunks
 
@@ -58,7 +58,7 @@ def sweep(
     """
     require_model(model)
     with recording(model._record) as record:
-        axes = {key.text: values.ravel() for key, values in model._checked(as_scenario(None), vary)}
+        axes = {name: values.ravel() for name, values in model._arrays(vary).items()}
         if not axes:
             raise InputError("sweep: nothing is varied. Name a setting and its values.")
         case = Case.checked(model, scenario, settings, axes, outputs)
