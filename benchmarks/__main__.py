@@ -6,8 +6,8 @@ from importlib import import_module
 from pathlib import Path
 
 from benchmarks.harness import Bench
-from tyee import native
-from tyee.batch import thread_count
+from tyee.core import native
+from tyee.core.batch import thread_count
 
 
 def main() -> int:

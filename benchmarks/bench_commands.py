@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 
 from benchmarks.harness import Bench, best_times
-from tyee.shipped import example_folder, example_names
+from tyee.examples import example_folder, example_names
 
 _TARGETS = {"tyee --help": 3, "tyee run troll": 7}
 

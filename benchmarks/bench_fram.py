@@ -18,9 +18,9 @@ import tyee
 from benchmarks.harness import Bench, best_times, traced_peak
 from benchmarks.peers import fram as peers
 from tests.conftest import SHARED
-from tests.fram.made_up import made_up, save
-from tyee.batch import thread_count
-from tyee.io.fram_database import open_database
+from tests.models.fram.made_up import made_up, save
+from tyee.core.batch import thread_count
+from tyee.formats.fram.opening import open_database
 
 REAL = SHARED / "data/fram/chinook-2020.mdb"
 FISHERY, OUTPUTS = 17, ["landed", "escapement"]

@@ -17,7 +17,7 @@ import pandas as pd
 import tyee
 from benchmarks.harness import Bench, best_times, traced_peak
 from benchmarks.peers import migration as peers
-from tyee.shipped import example_folder
+from tyee.examples import example_folder
 
 SCENARIOS = 65_536
 REPLICATES = 2_048

@@ -18,8 +18,8 @@ import numpy as np
 import tyee
 from benchmarks.harness import Bench, best_times, traced_peak
 from benchmarks.peers import monthly as peers
-from tests.monthly import coasts
-from tyee.batch import thread_count
+from tests.models.monthly import coasts
+from tyee.core.batch import thread_count
 
 SIZE = 4096
 NUMPY_SIZE = 128

@@ -11,7 +11,7 @@ from scipy.optimize import NonlinearConstraint, differential_evolution
 
 import tyee
 from benchmarks.harness import Bench, best_times, traced_peak
-from tyee.shipped import example_folder
+from tyee.examples import example_folder
 
 
 def run(bench: Bench) -> None:

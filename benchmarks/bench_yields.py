@@ -15,9 +15,9 @@ import numpy as np
 import tyee
 from benchmarks.harness import Bench, best_times, traced_peak
 from benchmarks.peers import troll
-from tyee.batch import thread_count
+from tyee.core.batch import thread_count
+from tyee.examples import example_folder
 from tyee.io.toml import toml_text
-from tyee.shipped import example_folder
 
 SIZE = 250_000
 

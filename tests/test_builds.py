@@ -9,19 +9,19 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from tyee import native
+from tyee.core import native
 
 BATCHES = """
-import json, warnings, numpy as np, tyee, tyee.native, tyee.shipped
+import json, warnings, numpy as np, tyee, tyee.core.native, tyee.examples
 warnings.simplefilter("ignore")
 results = {}
-for name in set(tyee.shipped.example_names()) - {"tags"}:
+for name in set(tyee.examples.example_names()) - {"tags"}:
     settings = {"effort": np.linspace(0, 1.5, 70)}
     if name == "troll":
         settings |= {"size_limit": np.linspace(19, 34, 70), "hooking": np.linspace(0, 1, 9)[:, None]}
-    computed = tyee.load(tyee.shipped.example_folder(name)).evaluate(settings)
+    computed = tyee.load(tyee.examples.example_folder(name)).evaluate(settings)
     results |= {f"{name} {output}": values.tolist() for output, values in computed.items()}
-print(json.dumps([tyee.native.build, results]))
+print(json.dumps([tyee.core.native.build, results]))
 """
 
 

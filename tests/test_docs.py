@@ -15,7 +15,7 @@ from pathlib import Path
 import pytest
 
 import tyee
-from tyee import limits
+from tyee.core import limits
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]

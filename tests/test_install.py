@@ -44,7 +44,7 @@ def test_the_main_job(source, tmp_path):
     run("tyee", "compare", "two-rivers", "two-rivers/scenarios/longer-limit.toml", "--report", "report.html")
 
     if source == "wheel" and sys.platform == "linux":
-        mapped = run("python", "-c", "import tyee.native; print(open('/proc/self/maps').read())")
+        mapped = run("python", "-c", "import tyee.core.native; print(open('/proc/self/maps').read())")
         runtimes = {line.split()[-1] for line in mapped.splitlines() if "libgfortran" in line or "libquadmath" in line}
         assert any("tyee.libs" in path for path in runtimes)
         assert all(path.startswith(str(tmp_path)) for path in runtimes)

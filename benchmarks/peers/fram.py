@@ -9,7 +9,7 @@ from types import SimpleNamespace
 import numba
 import numpy as np
 
-from tests.fram.reference import NON_SELECTIVE, SELECTIVE, Reference, dense
+from tests.models.fram.reference import NON_SELECTIVE, SELECTIVE, Reference, dense
 
 # The rules of a fishery in a step, in the order of the last axis of `rules`.
 _RULES = ("quota", "msf_quota", "amount", "msf_amount", "pi", "i", "h", "h_legal", "delta", "j", "k_odd", "k_even")

@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr
 
-from tests.monthly.coasts import MONTHS
+from tests.models.monthly.coasts import MONTHS
 
 ALL_RELEASED = -1  # in place of the fishery whose limit applies
 

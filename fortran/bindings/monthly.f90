@@ -12,7 +12,7 @@ contains
                            status)
         use tyee_monthly_coast, only: coast_t, unpack_coast
         use tyee_monthly_calibration, only: calibration_t, calibrate, make_room
-        use tyee_status, only: status_ok, status_no_memory
+        use tyee_codes, only: status_ok, status_no_memory
         !f2py threadsafe
         integer(c_int), intent(in) :: nw, nr, ni, ny, nc, nk, nl, np
         !f2py intent(hide) nw, nr, ni
@@ -64,7 +64,7 @@ contains
         use tyee_monthly_coast, only: coast_t, unpack_coast
         use tyee_monthly_calibration, only: calibration_t, calibrate, make_room
         use tyee_monthly_simulation, only: run_t, simulate, start_run
-        use tyee_status, only: status_ok
+        use tyee_codes, only: status_ok
         !f2py threadsafe
         integer(c_int), intent(in) :: nw, nr, ni, nk, ng, ns, nc, nl
         !f2py intent(hide) nw, nr, ni, nk, ng, ns
@@ -94,7 +94,7 @@ contains
                      status)
         use tyee_monthly_coast, only: coast_t, unpack_coast
         use tyee_monthly_draws, only: evaluate_draws
-        use tyee_status, only: status_ok
+        use tyee_codes, only: status_ok
         !f2py threadsafe
         integer(c_int), intent(in) :: nw, nr, ni, nk, ng, ns, nv, nt, no, nf, n
         !f2py intent(hide) nw, nr, ni, nk, ng, ns, nv, nt, no, nf, n

@@ -1,7 +1,7 @@
 !> What the model takes from history: EV scalars from escapements, and model fish per real fish from catches.
 module tyee_chinook_calibration
     use tyee_kinds, only: wp
-    use tyee_status, only: status_ok
+    use tyee_codes, only: status_ok
     use tyee_chinook_inputs, only: inputs, lanes, f_observed, not_fitted
     use tyee_chinook_fishing, only: landed
     use tyee_chinook_cycle, only: state, prepare_state, load_lanes, advance, ocean, river

@@ -4,7 +4,7 @@ module tyee_chinook_ceilings
     use tyee_chinook_inputs, only: inputs, lanes, fishery_settings, stock_columns, no_limit, f_closed, f_limit, &
         f_forced, f_method, s_maturation, quota_missed, unsettled, no_retention
     use tyee_chinook_fishing, only: phase, count_in, survey, strike, settle, landed, harvest_ratio
-    use tyee_chinook_workspace, only: copy, clear
+    use tyee_workspace, only: copy, clear
     implicit none
     private
     public :: fish_to_ceilings

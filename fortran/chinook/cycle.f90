@@ -1,14 +1,14 @@
 !> The annual cycle of the Chinook Model, as in section F.2 of the Pacific Salmon Commission's overview of it.
 module tyee_chinook_cycle
     use tyee_kinds, only: wp
-    use tyee_status, only: status_ok, status_no_memory
+    use tyee_codes, only: status_ok, status_no_memory
     use tyee_chinook_inputs, only: inputs, lanes, load_year, fishery_settings, stock_settings, f_river, s_mortality, &
         s_recruitment, s_dam_survival, s_fixed, l_goal, l_cohort, overfished
     use tyee_chinook_fishing, only: phase, prepare, open_fishery
     use tyee_chinook_ceilings, only: fish_to_ceilings
     use tyee_chinook_production, only: production
     use tyee_chinook_river, only: manage_rivers
-    use tyee_chinook_workspace, only: workspace, reserve, carve, copy
+    use tyee_workspace, only: workspace, reserve, carve, copy
     implicit none
     private
     public :: prepare_state, load_lanes, advance

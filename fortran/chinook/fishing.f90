@@ -7,7 +7,7 @@ module tyee_chinook_fishing
         f_legal_mortality, f_dropoff, f_method, f_season, f_legal_selectivity, f_sublegal_selectivity, &
         f_legal_per_landed, f_sublegal_per_landed
     use tyee_chinook_pairs, only: survey_pairs, survey_present, strike_pairs, strike_present, landed_pairs
-    use tyee_chinook_workspace, only: workspace, reserve, carve, clear, copy
+    use tyee_workspace, only: workspace, reserve, carve, clear, copy
     implicit none
     private
     public :: prepare, share_kept, open_fishery, count_in, survey, strike, settle, landed, death_rates

@@ -2,7 +2,6 @@ kernels += files(
   'inputs.f90',
   'packed.f90',
   'tally.f90',
-  'workspace.f90',
   'pairs.f90',
   'fishing.f90',
   'ceilings.f90',

@@ -1,14 +1,14 @@
 !> What a projection reports: sums for a batch, or everything for one run.
 module tyee_chinook_outputs
     use tyee_kinds, only: wp
-    use tyee_status, only: status_ok
+    use tyee_codes, only: status_ok
     use tyee_chinook_inputs, only: inputs, lanes, f_pnv, f_sublegal_mortality, f_legal_mortality, f_dropoff, &
         f_river, s_dam_survival, s_fixed
     use tyee_chinook_fishing, only: death_rates
     use tyee_chinook_tally, only: tally, pair_encounters
     use tyee_chinook_production, only: adult_equivalents
     use tyee_chinook_cycle, only: state, prepare_state, load_lanes, advance, ocean, terminal, river
-    use tyee_chinook_workspace, only: copy
+    use tyee_workspace, only: copy
     implicit none
     private
     public :: project_batch, trace_run, by_cohort

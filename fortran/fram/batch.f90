@@ -2,7 +2,7 @@
 module tyee_fram_batch
     use, intrinsic :: iso_c_binding, only: c_int, c_intptr_t, c_loc
     use tyee_kinds, only: wp
-    use tyee_status, only: status_no_memory, status_ok
+    use tyee_codes, only: status_no_memory, status_ok
     use tyee_fram_deaths, only: cell_deaths
     use tyee_fram_layout, only: all_rules, fram_fishing, fram_model, fram_state, idle, lane_rules, lanes, method, &
                                 opening

@@ -12,7 +12,7 @@ module tyee_migration_engine
                                      flow_slot, flow_fate, flow_size, fate_again, fate_rest
     use tyee_migration_shares, only: fill_shares
     use tyee_philox, only: uniform_pairs
-    use tyee_status, only: status_ok, status_bad_input, status_no_memory
+    use tyee_codes, only: status_ok, status_bad_input, status_no_memory
     implicit none
     private
     public :: follow_cohorts

@@ -10,7 +10,7 @@
 module tyee_monthly_batch
     use, intrinsic :: iso_c_binding, only: c_intptr_t, c_loc
     use tyee_kinds, only: wp
-    use tyee_status, only: status_ok, status_no_memory
+    use tyee_codes, only: status_ok, status_no_memory
     use tyee_monthly_month, only: doubtful_rise, most_effort, pass_month
     use tyee_monthly_tails, only: lanes, split_lanes
     implicit none

@@ -1,7 +1,7 @@
 !> From catch and escapement to recruits, maturation and fishing rates: Johnson (1975), equations 7 to 19.
 module tyee_monthly_calibration
     use tyee_kinds, only: wp
-    use tyee_status, only: status_ok, status_bad_input, status_no_memory
+    use tyee_codes, only: status_ok, status_bad_input, status_no_memory
     use tyee_monthly_coast, only: coast_t, immature, mature, catch_cell, spawner_cell, ratio_cell
     use tyee_monthly_month, only: back_calculate, split_at_limit, survivors
     implicit none

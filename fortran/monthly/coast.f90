@@ -5,7 +5,7 @@
 !> A *pool* holds the induced deaths of one fishery, species and month. A *step* is a month of the model's year.
 module tyee_monthly_coast
     use tyee_kinds, only: wp
-    use tyee_status, only: status_ok, status_no_memory
+    use tyee_codes, only: status_ok, status_no_memory
     implicit none
     private
     public :: coast_t, cell_t, unpack_coast

@@ -1,7 +1,7 @@
 !> A batch whose settings bear on the calibration, so that each evaluation calibrates again.
 module tyee_monthly_draws
     use tyee_kinds, only: wp
-    use tyee_status, only: status_ok, status_no_memory
+    use tyee_codes, only: status_ok, status_no_memory
     use tyee_monthly_coast, only: coast_t
     use tyee_monthly_calibration, only: calibration_t, calibrate, make_room
     use tyee_monthly_month, only: most_effort

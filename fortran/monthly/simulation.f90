@@ -1,7 +1,7 @@
 !> One scenario in full detail: Johnson (1975), equations 20 to 22.
 module tyee_monthly_simulation
     use tyee_kinds, only: wp
-    use tyee_status, only: status_ok, status_no_memory
+    use tyee_codes, only: status_ok, status_no_memory
     use tyee_monthly_coast, only: coast_t, immature, mature, catch_cell, spawner_cell, ratio_cell
     use tyee_monthly_calibration, only: calibration_t
     use tyee_monthly_month, only: all_escape, doubtful_rise, pass_month, split_at_limit

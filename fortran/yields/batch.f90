@@ -1,7 +1,7 @@
 !> A batch of evaluations of a model with growth curves, taken in blocks that share their biology.
 module tyee_yield_batch
     use tyee_kinds, only: wp
-    use tyee_status, only: status_ok, status_bad_input
+    use tyee_codes, only: status_ok, status_bad_input
     use tyee_yield_1983, only: yields1983_block
     use tyee_yield_biology, only: stock, unpack_stock, is_sound
     use tyee_yield_exact, only: exact_block

@@ -5,7 +5,7 @@
 module tyee_yield_panels
     use tyee_gauss, only: gauss_legendre, legendre_to_powers, legendre_transform, running_integral
     use tyee_kinds, only: wp
-    use tyee_status, only: status_ok, status_not_converged
+    use tyee_codes, only: status_ok, status_not_converged
     use tyee_yield_biology, only: stock, group, grade, never, full_growth, matures_by_age, matures_by_length, &
                                   age_at_length, age_at_weight, grade_of, growth_at, length_at, logistic, &
                                   logistic_edges, month_at, mortality_of, natural_hazard, weight_of

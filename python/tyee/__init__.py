@@ -6,26 +6,26 @@ The names in ``__all__`` are the public API. Every submodule is private.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from tyee.errors import DataWarning, InputError, NoSolutionError
+from tyee.core.errors import DataWarning, InputError, NoSolutionError
 
 if TYPE_CHECKING:
-    from tyee.cohort.monthly_export import export
-    from tyee.fram.runs import compare_runs
-    from tyee.io.rmis import read_rmis
-    from tyee.kinds import load
-    from tyee.migration.regression import mortality_from_effort
-    from tyee.model import Model
-    from tyee.result import Result
-    from tyee.scenario import Scenario
-    from tyee.study.comparison import compare
-    from tyee.study.frontier import tradeoffs
-    from tyee.study.grid import sweep
-    from tyee.study.optimum import optimize
-    from tyee.study.risk import uncertainty
-    from tyee.yields.closures import area_closure
-    from tyee.yields.gear import gear_restriction
-    from tyee.yields.hooking_fit import hooking_by_length
-    from tyee.yields.virtual_population import virtual_population
+    from tyee.core.model import Model
+    from tyee.core.registry import load
+    from tyee.core.result import Result
+    from tyee.core.scenario import Scenario
+    from tyee.formats.rmis.reader import read_rmis
+    from tyee.models.cohort.monthly_export import export
+    from tyee.models.fram.runs import compare_runs
+    from tyee.models.migration.regression import mortality_from_effort
+    from tyee.models.yields.closures import area_closure
+    from tyee.models.yields.gear import gear_restriction
+    from tyee.models.yields.hooking_fit import hooking_by_length
+    from tyee.models.yields.virtual_population import virtual_population
+    from tyee.studies.comparison import compare
+    from tyee.studies.frontier import tradeoffs
+    from tyee.studies.grid import sweep
+    from tyee.studies.optimum import optimize
+    from tyee.studies.risk import uncertainty
 
 __all__ = [
     "DataWarning",
@@ -52,23 +52,23 @@ __all__ = [
 
 # Each name is imported when first used, so that a command pays only for what it needs.
 _HOMES = {
-    "Model": "model",
-    "Result": "result",
-    "Scenario": "scenario",
-    "area_closure": "yields.closures",
-    "compare": "study.comparison",
-    "compare_runs": "fram.runs",
-    "export": "cohort.monthly_export",
-    "gear_restriction": "yields.gear",
-    "hooking_by_length": "yields.hooking_fit",
-    "load": "kinds",
-    "mortality_from_effort": "migration.regression",
-    "optimize": "study.optimum",
-    "read_rmis": "io.rmis",
-    "sweep": "study.grid",
-    "tradeoffs": "study.frontier",
-    "uncertainty": "study.risk",
-    "virtual_population": "yields.virtual_population",
+    "Model": "core.model",
+    "Result": "core.result",
+    "Scenario": "core.scenario",
+    "area_closure": "models.yields.closures",
+    "compare": "studies.comparison",
+    "compare_runs": "models.fram.runs",
+    "export": "models.cohort.monthly_export",
+    "gear_restriction": "models.yields.gear",
+    "hooking_by_length": "models.yields.hooking_fit",
+    "load": "core.registry",
+    "mortality_from_effort": "models.migration.regression",
+    "optimize": "studies.optimum",
+    "read_rmis": "formats.rmis.reader",
+    "sweep": "studies.grid",
+    "tradeoffs": "studies.frontier",
+    "uncertainty": "studies.risk",
+    "virtual_population": "models.yields.virtual_population",
 }
 
 

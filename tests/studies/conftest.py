@@ -1,7 +1,7 @@
 import pytest
 
 import tyee
-from tyee.shipped import example_folder
+from tyee.examples import example_folder
 
 
 @pytest.fixture(scope="session")

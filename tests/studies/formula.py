@@ -5,10 +5,10 @@ import time
 
 import numpy as np
 
-from tyee.batch import Plan
-from tyee.keys import Output, Setting
-from tyee.model import Model
-from tyee.record import warn
+from tyee.core.batch import Plan
+from tyee.core.keys import Output, Setting
+from tyee.core.model import Model
+from tyee.core.record import warn
 
 
 class Formula(Model):

@@ -6,7 +6,7 @@ from scipy.optimize import minimize
 
 import tyee
 from tests.studies.formula import best_row
-from tyee.shipped import example_folder, example_names
+from tyee.examples import example_folder, example_names
 
 pytestmark = pytest.mark.filterwarnings("ignore::tyee.DataWarning")
 

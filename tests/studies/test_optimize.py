@@ -9,7 +9,7 @@ from scipy.optimize import brentq, minimize
 
 import tyee
 from tests.studies.formula import Formula, Paced, best_row, coast
-from tyee.record import warn
+from tyee.core.record import warn
 
 FUNK_GRID = {"size_limit": (19, 33.5, 0.5), "f": (0.02, 0.4, 0.02)}
 RANGES = {"size_limit": (19, 33.5), "f": (0.02, 0.4)}

@@ -16,7 +16,7 @@ from scipy import stats
 
 import tyee
 from tests.studies.formula import Formula, Paced
-from tyee.study import progress
+from tyee.studies import progress
 
 pytestmark = pytest.mark.filterwarnings("ignore::tyee.DataWarning")
 
@@ -208,7 +208,7 @@ def test_a_worker_killed_part_way_changes_nothing(troll, cluster, tmp_path):
 
 def test_a_scheduler_that_does_not_answer(cli, troll_path, monkeypatch):
     pytest.importorskip("distributed")
-    monkeypatch.setattr("tyee.study.cluster._CONNECTING", 0.2)
+    monkeypatch.setattr("tyee.studies.cluster._CONNECTING", 0.2)
     with socket.socket() as deaf:
         deaf.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{deaf.getsockname()[1]}"

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 
 import typer
 
-from tyee.errors import DataWarning, InputError, NoSolutionError
+from tyee.core.errors import DataWarning, InputError, NoSolutionError
 
 _COMMANDS = (
     "example", "check", "calibrate", "run", "compare", "export",

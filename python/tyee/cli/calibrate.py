@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Context, Option
 
 from tyee.cli import options
-from tyee.cli.deliver import deliver
+from tyee.cli.output import present
 
 
 def command(
@@ -30,8 +30,8 @@ def command(
 
     Where that fits something, --out DIR also writes the fitted model to DIR/model.
     """
-    from tyee.kinds import load
+    from tyee.core.registry import load
 
     loaded = load(model, run_id=run_id, base_period=base_period)
     result = loaded.calibrate(settings=options.assignments(settings), targets=targets)
-    deliver(context, result, form, out, plot, report)
+    present(context, result, form, out, plot, report)

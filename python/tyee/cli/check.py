@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING
 from typer import Context
 
 from tyee.cli import options
-from tyee.cli.deliver import deliver
+from tyee.cli.output import present
 
 if TYPE_CHECKING:
-    from tyee.result import Result
+    from tyee.core.result import Result
 
 
 def command(
@@ -23,9 +23,9 @@ def command(
 
     For a FRAM database, also list its runs.
     """
-    from tyee.kinds import is_database, load
-    from tyee.record import recording
-    from tyee.result import Result
+    from tyee.core.record import recording
+    from tyee.core.registry import is_database, load
+    from tyee.core.result import Result
 
     with recording():
         result = _runs_alone(model, base_period) if run_id is None and is_database(model) else None
@@ -34,13 +34,13 @@ def command(
             tables = {"settings and outputs": loaded._offers(), **loaded._check()}
             notes = [f"This {loaded.kind} model has no errors."]
             result = Result(loaded.title, tables, notes=notes, shown=list(tables))
-    deliver(context, result, form)
+    present(context, result, form)
 
 
 def _runs_alone(path: Path, base_period: Path | None) -> "Result | None":
     """List the runs of a database that does not stand for one model."""
-    from tyee.fram.catalogue import list_runs, open_runs
-    from tyee.result import Result
+    from tyee.core.result import Result
+    from tyee.models.fram.catalogue import list_runs, open_runs
 
     runs = list_runs(open_runs(path))
     notes = []

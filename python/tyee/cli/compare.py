@@ -6,8 +6,8 @@ from typing import Annotated
 from typer import Argument, Context, Option
 
 from tyee.cli import options
-from tyee.cli.deliver import deliver
-from tyee.errors import InputError
+from tyee.cli.output import present
+from tyee.core.errors import InputError
 
 
 def command(
@@ -27,12 +27,12 @@ def command(
     report: options.Report = None,
 ) -> None:
     """Show scenarios beside the base run, or runs of a FRAM database beside the first."""
-    from tyee.kinds import load
-    from tyee.study.comparison import compare
+    from tyee.core.registry import load
+    from tyee.studies.comparison import compare
 
     columns = options.column_list(by)
     if run_ids and len(run_ids) > 1:
-        from tyee.fram.runs import compare_runs
+        from tyee.models.fram.runs import compare_runs
 
         if scenarios or settings:
             raise InputError("--run-id: runs are compared as they are stored. For scenarios or --set, give one run id.")
@@ -40,4 +40,4 @@ def command(
     else:
         loaded = load(model, run_id=run_ids[0] if run_ids else None, base_period=base_period)
         result = compare(loaded, *scenarios or (), by=columns, settings=options.assignments(settings))
-    deliver(context, result, form, out, plot, report)
+    present(context, result, form, out, plot, report)

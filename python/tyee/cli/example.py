@@ -5,7 +5,7 @@ from typing import Annotated
 
 from typer import Argument
 
-from tyee.errors import InputError
+from tyee.core.errors import InputError
 
 
 def command(
@@ -15,16 +15,16 @@ def command(
     """List the examples, or copy one."""
     import tomllib
 
-    from tyee import shipped
+    from tyee import examples
     from tyee.io.write import write_files
 
     if name is None:
-        for example in shipped.example_names():
-            file = shipped.example_folder(example) / "model.toml"
+        for example in examples.example_names():
+            file = examples.example_folder(example) / "model.toml"
             about = tomllib.loads(file.read_text(encoding="utf-8")) if file.exists() else {}
             print(f"{example:16}{about.get('kind', 'fram'):11}{about.get('title', 'FRAM tables (made-up data)')}")
         return
-    files = dict(shipped.example_files(name))
+    files = dict(examples.example_files(name))
     folder = folder or Path(name)
     if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
         raise InputError(f"{folder}: this exists already, and is left as it is. Name a new or empty folder.")

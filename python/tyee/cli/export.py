@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Argument, Context, Option
 
 from tyee.cli import options
-from tyee.cli.deliver import deliver
+from tyee.cli.output import present
 
 
 def command(
@@ -24,10 +24,10 @@ def command(
     report: options.Report = None,
 ) -> None:
     """Write a cohort model as a monthly model."""
-    from tyee.cohort.monthly_export import export
-    from tyee.kinds import load
+    from tyee.core.registry import load
+    from tyee.models.cohort.monthly_export import export
 
     loaded = load(model)
     if settings and loaded.kind == "cohort":
         loaded = loaded.calibrate(settings=options.assignments(settings) | {"replicates": 0}).model or loaded
-    deliver(context, export(loaded, folder, broods=broods or None), form, out, plot, report)
+    present(context, export(loaded, folder, broods=broods or None), form, out, plot, report)

@@ -5,8 +5,8 @@ from typing import Annotated
 from typer import Context, Option
 
 from tyee.cli import options, study_options
-from tyee.cli.deliver import deliver
-from tyee.errors import InputError
+from tyee.cli.output import present
+from tyee.core.errors import InputError
 
 
 def command(
@@ -32,8 +32,8 @@ def command(
 
     With --out, the answer is also written as DIR/scenario.toml.
     """
-    from tyee.kinds import load
-    from tyee.study.optimum import optimize
+    from tyee.core.registry import load
+    from tyee.studies.optimum import optimize
 
     values = study_options.ranges(vary)
     loaded = load(model, run_id=run_id, base_period=base_period)
@@ -51,4 +51,4 @@ def command(
         seed=seed,
         threads=threads,
     )
-    deliver(context, result, form, out, plot, report)
+    present(context, result, form, out, plot, report)

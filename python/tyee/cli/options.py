@@ -7,7 +7,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from tyee.errors import InputError
+from tyee.core.errors import InputError
 
 
 class Form(StrEnum):

@@ -5,7 +5,7 @@ from typing import Annotated
 from typer import Argument, Context
 
 from tyee.cli import options
-from tyee.cli.deliver import deliver
+from tyee.cli.output import present
 
 
 def command(
@@ -20,4 +20,4 @@ def command(
     """Compute published figures again."""
     from tyee.reproduce import reproduce
 
-    deliver(context, reproduce(name), form, out, report=report)
+    present(context, reproduce(name), form, out, report=report)

@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Argument, Context
 
 from tyee.cli import options
-from tyee.cli.deliver import deliver
+from tyee.cli.output import present
 
 
 def command(
@@ -23,11 +23,11 @@ def command(
     report: options.Report = None,
 ) -> None:
     """Run a model, as it stands or under a scenario."""
-    from tyee.arrays import as_columns
-    from tyee.kinds import load
+    from tyee.core.arrays import as_columns
+    from tyee.core.registry import load
 
     result = load(model, run_id=run_id, base_period=base_period).run(scenario, settings=options.assignments(settings))
     if columns := options.column_list(by):
         result._tables = {"breakdown": as_columns(result.by(*columns)), **result._tables}
         result._shown = ["breakdown"]
-    deliver(context, result, form, out, plot, report)
+    present(context, result, form, out, plot, report)

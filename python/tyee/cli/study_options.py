@@ -8,7 +8,7 @@ from typing import Annotated, Any
 from typer import Option
 
 from tyee.cli.options import assignments
-from tyee.errors import InputError
+from tyee.core.errors import InputError
 
 Ranges = Annotated[
     list[str],
@@ -27,7 +27,7 @@ Checkpoint = Annotated[
 
 def grids(texts: list[str]) -> dict[str, Any]:
     """Read the --vary of a sweep as a list of values for each setting."""
-    from tyee.study.space import steps
+    from tyee.studies.space import steps
 
     form = "KEY=FIRST:LAST:STEP or KEY=A,B,C"
     found: dict[str, Any] = {}

@@ -5,7 +5,7 @@ from typing import Annotated
 from typer import Context, Option
 
 from tyee.cli import options, study_options
-from tyee.cli.deliver import deliver
+from tyee.cli.output import present
 
 
 def command(
@@ -26,8 +26,8 @@ def command(
     report: options.Report = None,
 ) -> None:
     """Compute outputs over a grid of settings."""
-    from tyee.kinds import load
-    from tyee.study.grid import sweep
+    from tyee.core.registry import load
+    from tyee.studies.grid import sweep
 
     values = study_options.grids(vary)
     result = sweep(
@@ -40,4 +40,4 @@ def command(
         scheduler=scheduler,
         checkpoint=checkpoint,
     )
-    deliver(context, result, form, out, plot, report)
+    present(context, result, form, out, plot, report)

@@ -5,7 +5,7 @@ from typing import Annotated
 from typer import Context, Option
 
 from tyee.cli import options, study_options
-from tyee.cli.deliver import deliver
+from tyee.cli.output import present
 
 
 def command(
@@ -35,8 +35,8 @@ def command(
     report: options.Report = None,
 ) -> None:
     """Find the frontier between two outputs."""
-    from tyee.kinds import load
-    from tyee.study.frontier import tradeoffs
+    from tyee.core.registry import load
+    from tyee.studies.frontier import tradeoffs
 
     values = study_options.ranges(vary)
     result = tradeoffs(
@@ -53,4 +53,4 @@ def command(
         seed=seed,
         threads=threads,
     )
-    deliver(context, result, form, out, plot, report)
+    present(context, result, form, out, plot, report)

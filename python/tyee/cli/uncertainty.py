@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Argument, Context, Option
 
 from tyee.cli import options, study_options
-from tyee.cli.deliver import deliver
+from tyee.cli.output import present
 
 
 def command(
@@ -44,8 +44,8 @@ def command(
     report: options.Report = None,
 ) -> None:
     """Give intervals and risks for uncertain inputs."""
-    from tyee.kinds import load
-    from tyee.study.risk import uncertainty
+    from tyee.core.registry import load
+    from tyee.studies.risk import uncertainty
 
     result = uncertainty(
         load(model, run_id=run_id, base_period=base_period),
@@ -62,4 +62,4 @@ def command(
         scheduler=scheduler,
         checkpoint=checkpoint,
     )
-    deliver(context, result, form, out, plot, report)
+    present(context, result, form, out, plot, report)

@@ -6,11 +6,11 @@ import unicodedata
 from dataclasses import dataclass
 from typing import Any, Literal
 
+from tyee.core.keys import range_problem
+from tyee.core.names import choose, month_number, quote
 from tyee.io import dates, numbers
 from tyee.io.sheets import Cell
 from tyee.io.write import FORMULA_STARTS
-from tyee.keys import range_problem
-from tyee.names import choose, month_number, quote
 
 _BLANKS = {"", "na", "n/a", "#n/a", "null", "none", "-", "\u2013", "\u2014"}
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff"))

@@ -3,7 +3,7 @@
 import datetime
 import re
 
-from tyee.names import month_number
+from tyee.core.names import month_number
 
 MONTH_FIRST, DAY_FIRST = "month-day", "day-month"
 

@@ -6,10 +6,10 @@ import stat
 from collections.abc import Sequence
 from pathlib import Path
 
-from tyee.errors import InputError
-from tyee.limits import Limit
-from tyee.names import quote, squeeze
-from tyee.record import note_input, warn
+from tyee.core.errors import InputError
+from tyee.core.limits import Limit
+from tyee.core.names import quote, squeeze
+from tyee.core.record import note_input, warn
 
 # UTF-32 comes first: its little-endian mark starts with that of UTF-16.
 _MARKS = (

@@ -8,13 +8,13 @@ from typing import Any, TypeVar
 
 from pydantic import model_validator
 
-from tyee.errors import InputError, Problems
+from tyee.core.errors import InputError, Problems
+from tyee.core.names import MISSPELT, fold, quote, squeeze, suggest
 from tyee.io.columns import Column
 from tyee.io.files import as_path, find_file
 from tyee.io.sheets import TEXT_TABLES, WORKBOOKS, sheet_names
 from tyee.io.tables import Reading, Table, empty_table, read_table
 from tyee.io.toml import FileSchema, Schema, read_toml, validate
-from tyee.names import MISSPELT, fold, quote, squeeze, suggest
 
 
 class Source(Schema):

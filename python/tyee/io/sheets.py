@@ -10,10 +10,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeAlias
 
-from tyee import limits
-from tyee.errors import InputError
+from tyee.core import limits
+from tyee.core.errors import InputError
+from tyee.core.names import quote, squeeze, suggest
 from tyee.io.files import open_input, read_text
-from tyee.names import quote, squeeze, suggest
 
 #: Text, or a number that a workbook holds as a number.
 Cell: TypeAlias = str | float

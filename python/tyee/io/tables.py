@@ -12,15 +12,15 @@ from typing import Annotated, Any, Literal
 
 import numpy as np
 
-from tyee.arrays import Array, Columns, Integers
-from tyee.errors import MOST_PROBLEMS, InputError, Problems
+from tyee.core.arrays import Array, Columns, Integers
+from tyee.core.errors import MOST_PROBLEMS, InputError, Problems
+from tyee.core.names import MISSPELT, fold, quote, squeeze, suggest
 from tyee.io import dates, numbers
 from tyee.io.columns import CellError, Column, tidy
 from tyee.io.files import as_path
 from tyee.io.sheets import Cell, Sheet, read_sheet
 from tyee.io.toml import Schema, keyword
 from tyee.io.write import plain
-from tyee.names import MISSPELT, fold, quote, squeeze, suggest
 
 _PLAIN = re.compile(r"[-+0-9.eE\n]*")
 

@@ -4,8 +4,8 @@ from typing import Any, SupportsInt
 
 import numpy as np
 
-from tyee.arrays import Columns, Flags, from_rows
-from tyee.record import warn
+from tyee.core.arrays import Columns, Flags, from_rows
+from tyee.core.record import warn
 
 _FIELDS = ("table", "action", "reason", "rows")
 

@@ -11,11 +11,11 @@ from typing import Annotated, Any, TypeVar, get_args
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, ValidationError, field_validator
 from pydantic_core import ErrorDetails
 
-from tyee import limits
-from tyee.errors import InputError, Problems
+from tyee.core import limits
+from tyee.core.errors import InputError, Problems
+from tyee.core.keys import range_problem
+from tyee.core.names import choose, month_number, quote, suggest
 from tyee.io.files import read_text
-from tyee.keys import range_problem
-from tyee.names import choose, month_number, quote, suggest
 
 #: The newest version of model.toml and scenario files that this release reads. A file without one is version 1.
 FORMAT = 1
@@ -82,7 +82,7 @@ NonNegative = Annotated[Number, within(0)]
 Positive = Annotated[Number, within(0, above_low=True)]
 Share = Annotated[Number, within(0, 1)]
 Month = Annotated[Whole, within(1, 12), BeforeValidator(lambda month: month_number(str(month)) or month)]
-#: A name, an id, or a list of them, for `tyee.keys.select`.
+#: A name, an id, or a list of them, for `tyee.core.keys.select`.
 Labels = Annotated[tuple[Annotated[str, BeforeValidator(str)], ...], ONE_OR_MORE]
 
 _Schema = TypeVar("_Schema", bound=BaseModel)

@@ -9,8 +9,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, TextIO, TypeAlias
 
-from tyee.arrays import Columns
-from tyee.errors import InputError
+from tyee.core.arrays import Columns
+from tyee.core.errors import InputError
 
 #: What a file is to hold, or a function that writes it to the (temporary) path that it is given.
 Content: TypeAlias = str | bytes | Callable[[Path], object]

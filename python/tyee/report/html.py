@@ -12,15 +12,15 @@ import jinja2
 from markupsafe import Markup
 
 import tyee
-from tyee.arrays import Columns, as_columns
-from tyee.errors import InputError
+from tyee.core.arrays import Columns, as_columns
+from tyee.core.charts import Chart, labelled
+from tyee.core.errors import InputError
 from tyee.io.checksums import checksum
 from tyee.io.write import plain
-from tyee.report.charts import Chart, labelled
 from tyee.report.text import harmless, rounded, shown_cells
 
 if TYPE_CHECKING:
-    from tyee.result import Result
+    from tyee.core.result import Result
 
 _HERE = Path(__file__).parent
 _MOST_ROWS = 1000

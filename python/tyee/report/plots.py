@@ -12,8 +12,8 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from tyee.errors import InputError
-from tyee.report.charts import Bars, Chart, Lines, Series, Surface
+from tyee.core.charts import Bars, Chart, Lines, Series, Surface
+from tyee.core.errors import InputError
 
 # Okabe and Ito's palette. Past its end, lines differ by their dashes and areas by their hatching.
 _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7", "#56B4E9", "#000000", "#F0E442")

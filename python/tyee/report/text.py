@@ -4,14 +4,14 @@ import math
 import re
 from typing import TYPE_CHECKING, Any, TextIO
 
-from tyee.arrays import Array, Columns, as_columns
+from tyee.core.arrays import Array, Columns, as_columns
+from tyee.core.charts import labelled
 from tyee.io.write import plain
-from tyee.report.charts import labelled
 
 if TYPE_CHECKING:
     from rich.table import Table
 
-    from tyee.result import Result
+    from tyee.core.result import Result
 
 _MOST_ROWS = 1000
 _DIGITS = 6

@@ -4,9 +4,9 @@ from importlib import import_module
 
 import numpy as np
 
-from tyee.errors import InputError
-from tyee.names import quote, suggest
-from tyee.result import Result
+from tyee.core.errors import InputError
+from tyee.core.names import quote, suggest
+from tyee.core.result import Result
 
 _PUBLICATIONS = ("plaice", "funk-1983", "lassen-1980", "norris-1997")
 

@@ -5,9 +5,9 @@ from collections import Counter
 from collections.abc import Mapping
 from typing import Any
 
-from tyee.arrays import from_rows
-from tyee.result import Result
-from tyee.shipped import reference_file
+from tyee.core.arrays import from_rows
+from tyee.core.result import Result
+from tyee.examples import reference_file
 
 
 def reference_rows(name: str) -> list[dict[str, str]]:

@@ -5,15 +5,15 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from tyee.arrays import Floats, from_rows
+from tyee.core.arrays import Floats, from_rows
+from tyee.core.result import Result
+from tyee.models.yields.closures import area_closure
+from tyee.models.yields.gear import gear_restriction
+from tyee.models.yields.hooking_fit import covariance_tables
+from tyee.models.yields.virtual_population import virtual_population
 from tyee.reproduce import funk_drawings
 from tyee.reproduce.figures import judge, reference_rows
 from tyee.reproduce.funk_cases import HOOKING, LIMITS, RATES, Troll, at_28_inches, best_limits, constant, gain, summit
-from tyee.result import Result
-from tyee.yields.closures import area_closure
-from tyee.yields.gear import gear_restriction
-from tyee.yields.hooking_fit import covariance_tables
-from tyee.yields.virtual_population import virtual_population
 
 _Figures: TypeAlias = Iterator[tuple[str, Any]]
 

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from tyee.arrays import Floats
-from tyee.kinds import load
-from tyee.model import Model
-from tyee.shipped import example_folder
-from tyee.study.grid import best_along
+from tyee.core.arrays import Floats
+from tyee.core.model import Model
+from tyee.core.registry import load
+from tyee.examples import example_folder
+from tyee.studies.grid import best_along
 
 LIMITS = np.arange(38, 68) / 2  # 19 to 33.5 inches
 RATES = np.arange(1, 21) / 50  # 0.02 to 0.40 a month

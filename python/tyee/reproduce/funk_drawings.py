@@ -8,14 +8,14 @@ from typing import TypeAlias
 
 import numpy as np
 
-from tyee.arrays import Floats
+from tyee.core.arrays import Floats
+from tyee.core.charts import Chart, Lines, Series, Surface
+from tyee.core.registry import load
+from tyee.examples import example_folder
 from tyee.io.write import Content
-from tyee.kinds import load
-from tyee.report.charts import Chart, Lines, Series, Surface
+from tyee.models.yields.schema import POUNDS_PER_KG
 from tyee.reproduce.funk_cases import LIMITS, RATES, Troll, at_28_inches, best_limits, constant, gain
-from tyee.shipped import example_folder
-from tyee.study.grid import ridge_marks
-from tyee.yields.schema import POUNDS_PER_KG
+from tyee.studies.grid import ridge_marks
 
 _Drawing: TypeAlias = Callable[[str], list[Chart]]
 

@@ -4,12 +4,12 @@ import itertools
 
 import numpy as np
 
-from tyee.kinds import load
-from tyee.migration.scratch import Rows, example_rows, scratch_model
-from tyee.report.charts import Chart, Lines, Series
+from tyee.core.charts import Chart, Lines, Series
+from tyee.core.registry import load
+from tyee.core.result import Result
+from tyee.examples import example_folder
+from tyee.models.migration.scratch import Rows, example_rows, scratch_model
 from tyee.reproduce.figures import judge, reference_rows
-from tyee.result import Result
-from tyee.shipped import example_folder
 
 _AREAS = ("I", "II", "III")
 _STEPS = range(1, 9)

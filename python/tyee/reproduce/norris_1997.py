@@ -8,13 +8,13 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from tyee.arrays import Floats
-from tyee.kinds import load
-from tyee.migration.scratch import example_rows, scratch_model
-from tyee.model import Model
+from tyee.core.arrays import Floats
+from tyee.core.model import Model
+from tyee.core.registry import load
+from tyee.core.result import Result
+from tyee.examples import example_folder
+from tyee.models.migration.scratch import example_rows, scratch_model
 from tyee.reproduce.figures import judge
-from tyee.result import Result
-from tyee.shipped import example_folder
 
 _WEEK_40 = ("OCNN", "OCNS", "GEOS", "SJDF", "SSND", "ESCP")
 

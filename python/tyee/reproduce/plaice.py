@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from tyee.kinds import load
+from tyee.core.registry import load
+from tyee.core.result import Result
+from tyee.examples import example_folder
 from tyee.reproduce.figures import judge
-from tyee.result import Result
-from tyee.shipped import example_folder
 
 _RATES = (0.1, 0.2, 0.3, 0.4, 0.5, 1.0, 1.5)
 _METHODS = ("exact", "yields1983")

@@ -1,0 +1,1 @@
+"""What every kind and study shares. It names no kind."""

@@ -1,0 +1,46 @@
+"""The largest inputs that tyee takes. Each is far above real use, and is checked before the work starts."""
+
+from dataclasses import dataclass
+
+from tyee.core.errors import InputError
+
+
+@dataclass(frozen=True)
+class Limit:
+    """An upper bound on the size of an input."""
+
+    name: str
+    most: int
+    unit: str
+    cure: str
+
+    def check(self, amount: float, place: object) -> None:
+        """Raise InputError if `amount` is past the limit."""
+        if amount > self.most:
+            shown = f"{int(amount):,}" if amount < 10**18 else "so many"
+            raise InputError(
+                f"{place}: {shown} {self.unit} is past the limit on {self.name}, {self.most:,} {self.unit}. {self.cure}"
+            )
+
+
+TOML_SIZE = Limit("the size of a TOML file", 4 * 2**20, "bytes", "Check that this is the right file.")
+TABLE_SIZE = Limit("the size of a table file", 128 * 2**20, "bytes", "Leave out the rows and columns not used.")
+DATA_SIZE = Limit("the size of a data file", 2 * 2**30, "bytes", "Split the file, or select fewer rows.")
+UNPACKED_SIZE = Limit("unpacked size", 2 * 2**30, "bytes", "Split the file, or select fewer rows.")
+WORKBOOK_SIZE = Limit("the unpacked size of a workbook", 256 * 2**20, "bytes", "Save the tables as CSV.")
+TABLE_CELLS = Limit("table cells", 20_000_000, "cells", "Delete the rows and columns not used.")
+MODEL_CELLS = Limit("model size", 100_000_000, "cells", "Use fewer stocks, fisheries or steps.")
+YEARS = Limit("years", 1_000, "years", "Check the first and last year or age.")
+STEPS = Limit("time steps", 100_000, "steps", "Check the first and last step.")
+SWEEP_POINTS = Limit("sweep points", 10_000_000, "points", "Take larger steps, or vary fewer settings.")
+DRAWS = Limit("draws", 1_000_000, "draws", "Ask for fewer.")
+BATCH_VALUES = Limit("the results of one batch", 500_000_000, "values", "Evaluate it in parts, or name fewer outputs.")
+RMIS_ROWS = Limit("the rows of an RMIS file", 10_000_000, "rows", "Split the file, or select fewer rows.")
+RMIS_COLUMNS = Limit("the columns of an RMIS file", 1_000, "columns", "Check that this is the right file.")
+MIGRATION_CELLS = Limit("the size of a migration model", 5_000_000, "cells", "Use fewer stocks, regions or steps.")
+FITTED_PARAMETERS = Limit("fitted parameters", 2_000, "parameters", "Mark fewer rows, or let rows share a value.")
+JACOBIAN_CELLS = Limit("observations times parameters", 10_000_000, "cells", "Pool observations, or fit fewer rates.")
+FRONTIER_POINTS = Limit("the points of a frontier", 1_000, "points", "Ask for fewer.")
+SWEEP_SETTINGS = Limit("the settings of a sweep", 32, "settings", "Set those that have one value.")
+SEARCH_SETTINGS = Limit("the settings of a search", 500, "settings", "Vary groups of fisheries together.")
+UNCERTAIN_SETTINGS = Limit("uncertain settings", 500, "settings", "Draw one value for a group of stocks.")

@@ -1,0 +1,80 @@
+"""What a computation read and what it warned about, kept for its Result."""
+
+import sys
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from tyee.core.errors import DataWarning
+
+
+@dataclass
+class Record:
+    """Ordered sets of warnings and of input files."""
+
+    warnings: dict[str, None] = field(default_factory=dict)
+    inputs: dict[Path, None] = field(default_factory=dict)
+
+    def include(self, other: "Record") -> None:
+        """Add all of another record to this one."""
+        self.warnings.update(other.warnings)
+        self.inputs.update(other.inputs)
+
+
+_OPEN: ContextVar[tuple[Record, ...]] = ContextVar("records", default=())
+_HELD: ContextVar[bool] = ContextVar("held", default=False)
+
+
+@contextmanager
+def recording(*earlier: Record) -> Iterator[Record]:
+    """Record what the block reads and warns about, on top of `earlier` records. Blocks may be nested."""
+    record = Record()
+    token = _OPEN.set((*_OPEN.get(), record))
+    try:
+        for other in earlier:
+            recall(other)
+        yield record
+    finally:
+        _OPEN.reset(token)
+
+
+@contextmanager
+def holding_back() -> Iterator[Record]:
+    """Record the block apart from the open records, and issue none of its warnings. The caller passes them on."""
+    record = Record()
+    opened, held = _OPEN.set((record,)), _HELD.set(True)
+    try:
+        yield record
+    finally:
+        _OPEN.reset(opened)
+        _HELD.reset(held)
+
+
+def recall(earlier: Record) -> None:
+    """Add the record of a cached step to the open records, without warning the user again."""
+    for record in _OPEN.get():
+        record.include(earlier)
+
+
+def note_input(path: Path) -> None:
+    """Note a file as an input: no output may replace it, and reports give its checksum."""
+    recall(Record(inputs={path.absolute(): None}))
+
+
+def warn(message: str) -> None:
+    """Issue a DataWarning, once for each computation."""
+    repeated = any(message in record.warnings for record in _OPEN.get())
+    recall(Record(warnings={message: None}))
+    if not repeated and not _HELD.get():
+        warnings.warn(message, DataWarning, stacklevel=_depth_of_caller())
+
+
+def _depth_of_caller() -> int:
+    """Count the frames up to the first one outside the package, which is the line that the user wrote."""
+    frame, depth = sys._getframe(1), 1
+    while frame.f_back is not None and frame.f_globals.get("__name__", "").startswith(("tyee.", "functools")):
+        frame, depth = frame.f_back, depth + 1
+    return depth

@@ -1,0 +1,36 @@
+"""The example models and published figures that are installed with the package."""
+
+from collections.abc import Iterator
+from importlib.resources import files
+from importlib.resources.abc import Traversable
+from pathlib import Path
+
+from tyee.core.errors import InputError
+from tyee.core.names import quote, suggest
+
+_EXAMPLES = Path(__file__).parent
+
+
+def example_names() -> list[str]:
+    """List the examples."""
+    return sorted(path.name for path in _EXAMPLES.iterdir() if path.is_dir() and path.name != "__pycache__")
+
+
+def example_folder(name: str) -> Path:
+    """Return the folder of an example."""
+    if name not in example_names():
+        raise InputError(f"example: there is none called {quote(name)}. {suggest(name, example_names())}")
+    return _EXAMPLES / name
+
+
+def example_files(name: str) -> Iterator[tuple[Path, bytes]]:
+    """Yield the relative path and the content of each file of an example."""
+    folder = example_folder(name)
+    for path in sorted(folder.rglob("*")):
+        if path.is_file():
+            yield path.relative_to(folder), path.read_bytes()
+
+
+def reference_file(name: str) -> Traversable:
+    """Return a file of ``reference_outputs``."""
+    return files("tyee") / "reference_outputs" / name

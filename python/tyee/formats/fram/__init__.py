@@ -1,0 +1,1 @@
+"""FRAM's databases."""

@@ -1,0 +1,82 @@
+"""A FRAM database as a folder of tables."""
+
+import os
+import re
+from collections.abc import Mapping
+from contextlib import nullcontext, suppress
+from pathlib import Path
+
+import numpy as np
+
+from tyee.core.errors import InputError, Problems
+from tyee.core.names import squeeze
+from tyee.core.record import note_input
+from tyee.formats.fram.database import Database, schema_columns, subset
+from tyee.formats.fram.schema import SCHEMA
+from tyee.io.files import find_file
+from tyee.io.sheets import TEXT_TABLES, WORKBOOKS, sheet_names
+from tyee.io.tables import Table, read_table
+
+_LONGEST_LINES = 8192  # bytes that hold two lines of any table
+
+
+class FolderDatabase(Database):
+    """Each table is a file or a worksheet."""
+
+    def __init__(self, path: Path) -> None:
+        files = find_file(path, "*", TEXT_TABLES + WORKBOOKS)
+        self._places: list[tuple[str, Path, str | None]] = [(file.stem, file, None) for file in files]
+        stems = {squeeze(file.stem) for file in files}
+        for book in files:
+            if book.suffix.lower() in WORKBOOKS and squeeze(book.stem) not in map(squeeze, SCHEMA):
+                # Beside a database of single files, a workbook that cannot be read is something else, such as a TAMM.
+                with suppress(InputError) if "runid" in stems else nullcontext():
+                    self._places += [(sheet, book, sheet) for sheet in sheet_names(book)]
+        super().__init__(path, [name for name, _, _ in self._places])
+        for name, file, _ in self._places:
+            if name in SCHEMA:  # read or not, no output may replace it: on some systems escapement.csv would
+                note_input(file)
+        self._tables: dict[str, Table] = {}
+
+    def _whole(self, name: str) -> Table:
+        exact = [(path, tab) for stem, path, tab in self._places if stem == name]
+        (file, sheet), *others = exact or [(p, tab) for stem, p, tab in self._places if squeeze(stem) == squeeze(name)]
+        if others:
+            raise InputError(
+                f"{self.path}: the table {name} is in both {file.name} and {others[0][0].name}. Remove one."
+            )
+        try:
+            table = read_table(file, schema_columns(name), sheet=sheet)
+        except InputError as error:  # FRAM's tables have no model.toml in which to settle an ambiguous number
+            cure = "Save the table with commas between its cells, decimal points and no thousands separators."
+            raise InputError(re.sub(r"Set decimal = .* model\.toml\.", cure, str(error))) from None
+        if len(table) and file.suffix.lower() in TEXT_TABLES and _ends_in_mid_row(file):
+            raise InputError(
+                f"{table.where(-1)}: the file ends in the middle of this row, so it seems to be cut short. "
+                "Export it again or, if it is whole, end the row with a line break."
+            )
+        return table
+
+    def _read(self, name: str, wanted: Mapping[str, float]) -> Table:
+        if name not in self._tables:
+            self._tables[name] = self._whole(name)
+        table = self._tables[name]
+        chosen = np.ones(len(table), dtype=bool)
+        problems = Problems()
+        for column in table.given & wanted.keys():
+            table.refuse(np.isnan(table[column]), column, "the cell is blank. Fill it in.", problems)
+            chosen &= table[column] == wanted[column]
+        problems.raise_if_any()
+        return subset(table, chosen)
+
+
+def _ends_in_mid_row(file: Path) -> bool:
+    """Tell whether a last line has no line break, and fewer cells than both the first line and the one before it."""
+    with file.open("rb") as stream:
+        first = stream.readline(_LONGEST_LINES)
+        stream.seek(max(0, stream.seek(0, os.SEEK_END) - _LONGEST_LINES))
+        *earlier, last = stream.read().replace(b"\0", b"").split(b"\n")
+    delimiter = max((b",", b";", b"\t"), key=first.count)
+    return bool(earlier and last.strip()) and last.count(delimiter) < min(
+        first.count(delimiter), earlier[-1].count(delimiter)
+    )

@@ -1,0 +1,1 @@
+"""The files of the Regional Mark Information System (RMIS)."""

@@ -1,0 +1,308 @@
+"""Management actions: the keys of a ``[[change]]``, and what each does to a model."""
+
+from collections.abc import Iterable, Mapping
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from tyee.core.arrays import Array, Flags
+from tyee.core.errors import InputError, Problems
+from tyee.core.keys import select
+from tyee.core.record import warn
+from tyee.io.toml import ONE_OR_MORE, Labels, Number, Schema, Share, Whole, keyword, within
+from tyee.models.chinook.inputs import Inputs, River
+from tyee.models.chinook.layout import (
+    AGES,
+    CURVES,
+    MOST_EFFORT,
+    MOST_FISH,
+    NO_LIMIT,
+    NON_RETENTION,
+    RIVER_TARGETS,
+    ByFishery,
+    ByStock,
+    Life,
+)
+
+NO_LENGTHS = (
+    "the Chinook Model has no lengths. Give pnv instead: the share of fish below the limit at ages 2 to 5, "
+    "such as pnv = [0.9, 0.6, 0.1, 0] in a scenario, or pnv[age=3] as a setting."
+)
+_Factor = Annotated[Number, within(0, MOST_EFFORT)]
+_Fish = Annotated[Number, within(0, MOST_FISH)]
+
+_FISHERY_COLUMNS = ("closed", "sublegal_mortality", "legal_mortality", "drop_off")
+_SELECTIVITIES = ("legal_selectivity", "sublegal_selectivity")
+_STOCK_COLUMNS = ("smolts", "smolt_survival", "enhancement_alpha", "brood_share", "density_dependent", "dam_survival")
+#: The keys that each method of non-retention needs, and those that it may have.
+_METHOD_KEYS: dict[str | None, tuple[tuple[str, ...], tuple[str, ...]]] = {
+    "season length": (("non_retention_days", "retention_days"), _SELECTIVITIES),
+    "harvest ratio": ((), _SELECTIVITIES),
+    "reported encounters": (("legal_per_landed", "sublegal_per_landed"), ()),
+}
+_METHOD_DETAILS = {key for needed, allowed in _METHOD_KEYS.values() for key in needed + allowed}
+_SELECTORS = {"fishery", "gear", "stock", "ages", "years", "first_year", "last_year"}
+_WHOLE_FISHERY = {*_FISHERY_COLUMNS, "ceiling", "quota", "pnv", "non_retention"}
+
+
+class Change(Schema):
+    """One ``[[change]]``."""
+
+    fishery: Labels | None = None
+    gear: Labels | None = None
+    stock: Labels | None = None
+    ages: Annotated[tuple[Annotated[Whole, within(2, 5)], ...], ONE_OR_MORE] | None = None
+    years: Annotated[tuple[Whole, ...], ONE_OR_MORE] | None = None
+    first_year: Whole | None = None
+    last_year: Whole | None = None
+
+    effort: _Factor | None = None
+    closed: bool | None = None
+    ceiling: Annotated[float, Field(allow_inf_nan=True, strict=True), within(0)] | None = None
+    quota: _Fish | None = None
+    pnv: Annotated[tuple[Share, ...], ONE_OR_MORE] | None = None
+    sublegal_mortality: Share | None = None
+    legal_mortality: Share | None = None
+    drop_off: Share | None = None
+
+    non_retention: Annotated[str, keyword(*NON_RETENTION)] | None = None
+    non_retention_days: Annotated[Number, within(0, 366)] | None = None
+    retention_days: Annotated[Number, within(1e-3, 366)] | None = None
+    legal_selectivity: _Factor | None = None
+    sublegal_selectivity: _Factor | None = None
+    legal_per_landed: _Factor | None = None
+    sublegal_per_landed: _Factor | None = None
+
+    smolts: Annotated[Number, within(-MOST_FISH, MOST_FISH)] | None = None
+    smolt_survival: Annotated[Number, within(0, 1, above_low=True)] | None = None
+    enhancement_alpha: Annotated[Number, within(-20, 20)] | None = None
+    brood_share: Share | None = None
+    density_dependent: bool | None = None
+    dam_survival: Share | None = None
+
+    policy: Annotated[str, keyword("fixed harvest rate", "fixed escapement", "in-river")] | None = None
+    manage_for: Annotated[str, keyword(*RIVER_TARGETS)] | None = None
+    goal: Annotated[Number, within(0, MOST_FISH, above_low=True)] | None = None
+    share: Annotated[Number, within(0, 1, below_high=True)] | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _spelled_out(cls, keys: Any) -> Any:
+        """Refuse a size limit with advice, and take pnv as a table by age too."""
+        if isinstance(keys, Mapping) and "size_limit" in keys:
+            raise ValueError(f"size_limit cannot be used: {NO_LENGTHS}")
+        if isinstance(keys, Mapping) and isinstance(pnv := keys.get("pnv"), Mapping) and "ages" not in keys:
+            return {**keys, "ages": list(pnv), "pnv": list(pnv.values())}
+        return keys
+
+    @model_validator(mode="after")
+    def _consistent(self) -> "Change":
+        given = {key for key in self.model_fields_set if getattr(self, key) is not None}
+        actions = given - _SELECTORS
+        needed, allowed = _METHOD_KEYS.get(self.non_retention, ((), ()))
+        by_stock = actions & set(_STOCK_COLUMNS) | ({"policy"} if self.policy not in (None, "in-river") else set())
+        river = self.policy == "in-river"
+        ages = self.ages or AGES
+        rules = (
+            (not actions, "it changes nothing. Add a key such as effort, closed, ceiling, quota or pnv."),
+            ({"ceiling", "quota"} <= given, "it has both a ceiling and a quota. Keep one."),
+            (self.closed and self.quota, "a closed fishery cannot take a quota. Keep one of the two."),
+            (self.years and given & {"first_year", "last_year"}, "give years, or first_year and last_year, not both."),
+            (
+                self.stock and not river and actions & _WHOLE_FISHERY,
+                f"{_listed(actions & _WHOLE_FISHERY)} applies to all stocks of a fishery. Leave stock out.",
+            ),
+            (
+                given & {"fishery", "gear"} and by_stock,
+                f"{_listed(by_stock)} applies to stocks, not fisheries. Give it in a change of its own, with stock.",
+            ),
+            (
+                self.ages and actions - {"effort", "pnv"},
+                f"{_listed(actions - {'effort', 'pnv'})} applies to all ages. Give it in a change without ages.",
+            ),
+            (len(set(ages)) < len(ages), "an age is given twice. Give each once."),
+            (
+                self.pnv and len(self.pnv) != len(ages) and not (self.ages and len(self.pnv) == 1),
+                f"pnv needs one share for each of the ages {_listed(ages)}. For fewer, name them, as in ages = [2, 3].",
+            ),
+            (set(needed) - given, f"{self.non_retention} needs {_listed(set(needed) - given)}. Add it."),
+            (
+                (keys := given & _METHOD_DETAILS - {*needed, *allowed}),
+                f"{_listed(keys)} has no effect here. Set non_retention to the method that uses it.",
+            ),
+            (
+                not river and (given & {"manage_for", "goal", "share"}),
+                'manage_for, goal and share belong to policy = "in-river". Add that, or leave them out.',
+            ),
+            (
+                river and not (self.stock and given & {"fishery", "gear"}),
+                "in-river needs fishery and stock. Name both.",
+            ),
+            (river and self.goal and self.manage_for not in (None, "sum"), 'goal needs manage_for = "sum". Set that.'),
+            (
+                river and (self.share is None) == (self.manage_for == "share"),
+                'share and manage_for = "share" go together. Give both or neither.',
+            ),
+        )
+        for broken, message in rules:
+            if broken:
+                raise ValueError(message)
+        return self
+
+
+def _listed(words: Iterable[object]) -> str:
+    return ", ".join(sorted(map(str, words)))
+
+
+def apply_changes(inputs: Inputs, changes: Iterable[tuple[str, Change]]) -> None:
+    """Write changes, in order, into a changeable model."""
+    problems = Problems()
+    for place, change in changes:
+        with problems.gather():
+            fisheries = _chosen(inputs, place, "fishery", change.fishery) & _chosen(inputs, place, "gear", change.gear)
+            if not fisheries.any():
+                raise InputError(f"{place}: no fishery has both this name and this gear. Leave one of them out.")
+            stocks = _chosen(inputs, place, "stock", change.stock)
+            years = span(inputs, place, change.first_year, change.last_year)
+            if change.years:
+                years &= select(place, "year", change.years, inputs.years)
+            _change_fisheries(inputs, place, change, years, fisheries, stocks)
+            _change_stocks(inputs, place, change, years, stocks)
+            if change.policy:
+                _change_policy(inputs, place, change, years, fisheries, stocks)
+    problems.raise_if_any()
+
+
+def _chosen(inputs: Inputs, place: str, column: str, wanted: tuple[str, ...] | None) -> Flags:
+    labels = inputs.labels[column]
+    return select(place, column, wanted, *labels) if wanted else np.ones(len(labels[0]), dtype=bool)
+
+
+def span(inputs: Inputs, place: object, first: object, last: object) -> Flags:
+    """Mark the years from `first` to `last`, either of which may be None."""
+    years = np.ones(len(inputs.years), dtype=bool)
+    if first is not None:
+        years &= np.logical_or.accumulate(select(place, "year", [first], inputs.years))
+    if last is not None:
+        years &= np.logical_or.accumulate(select(place, "year", [last], inputs.years)[::-1])[::-1]
+    if not years.any():
+        raise InputError(f"{place}: first_year is after last_year. Swap them.")
+    return years
+
+
+def ceiling_years(inputs: Inputs, place: object, years: Flags, fisheries: Flags, *, named: bool) -> Flags:
+    """Return the `years` that can have a ceiling: those after the catches that convert it to model fish."""
+    counted: Array = np.asarray((inputs.fishery[:, fisheries, ByFishery.OBSERVED] >= 0).any(axis=1))
+    early = np.logical_or.accumulate(counted[::-1])[::-1]
+    if (years & early).any() and (named or not (years & ~early).any()):
+        raise InputError(
+            f"{place}: the catches up to {inputs.years[early][-1]} convert a ceiling or quota to model fish, "
+            "so it cannot apply in those years. Start it later."
+        )
+    return years & ~early
+
+
+def _change_fisheries(
+    inputs: Inputs, place: str, change: Change, years: Flags, fisheries: Flags, stocks: Flags
+) -> None:
+    table, cells = inputs.fishery, years[:, None] & fisheries
+    ages = np.array(change.ages or AGES) - AGES[0]
+    if change.effort is not None and (change.stock or change.ages) and change.policy != "in-river":
+        pairs = fisheries[inputs.pair_fishery] & stocks[inputs.pair_stock]
+        if not inputs.rate[pairs][:, ages].any():
+            raise InputError(f"{place}: these fisheries catch none of these fish. Check the stock and the ages.")
+        inputs.scalar[np.ix_(years, pairs, ages)] *= change.effort
+    elif change.effort is not None:
+        table[cells, ByFishery.EFFORT] *= change.effort
+    if change.pnv:
+        table[np.ix_(years, fisheries, ByFishery.PNV + ages)] = change.pnv
+    for key in (*_FISHERY_COLUMNS, *_SELECTIVITIES, "legal_per_landed", "sublegal_per_landed"):
+        if (value := getattr(change, key)) is not None:
+            table[cells, ByFishery[key.upper()]] = value
+    if change.non_retention:
+        table[cells, ByFishery.METHOD] = NON_RETENTION.index(change.non_retention)
+        table[cells, ByFishery.SEASON] = (change.non_retention_days or 0) / (change.retention_days or 1)
+    if (limit := change.ceiling if change.quota is None else change.quota) is not None:
+        named = bool(change.years or change.first_year) and limit < NO_LIMIT
+        cells = ceiling_years(inputs, place, years, fisheries, named=named)[:, None] & fisheries
+        table[cells, ByFishery.LIMIT] = min(limit, NO_LIMIT)
+        table[cells, ByFishery.FORCED] = change.quota is not None
+        if change.quota and (shut := np.argwhere(cells & (table[..., ByFishery.CLOSED] > 0))).size:
+            year, fishery = inputs.years[shut[0, 0]], inputs.fisheries[shut[0, 1]]
+            warn(f"{place}: {fishery} is closed in {year}, so its quota is not taken. To open it, add closed = false.")
+
+
+def _change_stocks(inputs: Inputs, place: str, change: Change, years: Flags, stocks: Flags) -> None:
+    for key in _STOCK_COLUMNS:
+        if (value := getattr(change, key)) is not None:
+            inputs.stock[years[:, None] & stocks, ByStock[key.upper()]] = value
+    if change.smolts or change.smolt_survival:
+        require_enhanceable(inputs, place, years, stocks)
+    if (change.smolts or 0) < 0 and (
+        natural := stocks & (inputs.life[:, Life.CURVE] != CURVES.index("hatchery"))
+    ).any():
+        raise InputError(
+            f"{place}: {inputs.stocks[natural][0]} is a natural stock, with no releases to cut. Give smolts from 0 up."
+        )
+
+
+def require_enhanceable(inputs: Inputs, place: object, years: Flags, stocks: Flags) -> None:
+    """Refuse smolts for a stock whose hatchery survival and productivity are not known."""
+    table = inputs.stock[years]
+    unknown = (table[..., ByStock.SMOLT_SURVIVAL] == 0) | np.isnan(table[..., ByStock.ENHANCEMENT_ALPHA])
+    if (lacking := stocks & unknown.any(axis=0)).any():
+        raise InputError(
+            f"{place}: enhancing {inputs.stocks[lacking][0]} needs smolt_survival and enhancement_alpha. "
+            "Give both, in stocks.csv or in a change, or name another stock."
+        )
+
+
+def _change_policy(inputs: Inputs, place: str, change: Change, years: Flags, fisheries: Flags, stocks: Flags) -> None:
+    """Give stocks a policy in place of the one that they had."""
+    inputs.stock[years[:, None] & stocks, ByStock.FIXED] = change.policy == "fixed escapement"
+    managed = inputs.fishery[..., ByFishery.RIVER]
+    for number, river in enumerate(inputs.rivers, 1):
+        if (river.stocks & stocks).any():
+            here = years[:, None] & (managed == number)
+            managed[here] = 0
+            if (others := river.stocks & ~stocks).any() and here.any() and change.policy != "in-river":
+                raise InputError(
+                    f"{place}: these stocks share in-river management with {inputs.stocks[others][0]}. "
+                    "Name all the stocks of the river."
+                )
+    if change.policy != "in-river":
+        return
+    caught = _terminal_catch(inputs)
+    if (absent := fisheries & ~caught.any(axis=1)).any():
+        raise InputError(f"{place}: {inputs.fisheries[absent][0]} has no terminal catch. Name terminal fisheries.")
+    if (absent := stocks & ~caught[fisheries].any(axis=0)).any():
+        raise InputError(f"{place}: these fisheries catch no mature {inputs.stocks[absent][0]}. Leave the stock out.")
+    if (managed[np.ix_(years, fisheries)] > 0).any():
+        raise InputError(f"{place}: a fishery is already managed for other stocks. Name them all in one change.")
+    target = change.share if change.share is not None else change.goal or inputs.life[stocks, Life.GOAL].sum()
+    inputs.rivers.append(River(RIVER_TARGETS.index(change.manage_for or "sum") + 1, float(target), stocks, place))
+    managed[years[:, None] & fisheries] = len(inputs.rivers)
+
+
+def _terminal_catch(inputs: Inputs) -> Flags:
+    """Mark (fishery, stock) where mature fish are caught."""
+    caught = np.zeros((len(inputs.fisheries), len(inputs.stocks)), dtype=bool)
+    caught[inputs.pair_fishery, inputs.pair_stock] = (inputs.rate * inputs.terminal).any(axis=1)
+    return caught
+
+
+def check_rivers(inputs: Inputs, limited: Array) -> None:
+    """Refuse rivers whose effort is not theirs alone to set. `limited` marks (year, fishery) with a ceiling."""
+    problems = Problems()
+    managed = inputs.fishery[..., ByFishery.RIVER]
+    for number, river in enumerate(inputs.rivers, 1):
+        own = managed == number
+        if (clash := np.argwhere(own & limited)).size:
+            year, fishery = inputs.years[clash[0, 0]], inputs.fisheries[clash[0, 1]]
+            problems.add(river.place, f"{fishery} is managed in-river and has a ceiling or quota in {year}. Keep one.")
+        others = (managed > 0) & ~own & own.any(axis=1)[:, None] & _terminal_catch(inputs)[:, river.stocks].any(axis=1)
+        if others.any():
+            fishery = inputs.fisheries[others.any(axis=0)][0]
+            problems.add(river.place, f"{fishery}, of another river, catches these stocks too. Manage the two as one.")
+    problems.raise_if_any()

@@ -1,0 +1,179 @@
+"""The files of a model folder: their keys and columns, reading them, and writing them again."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any
+
+from tyee.core import limits
+from tyee.core.errors import Problems
+from tyee.formats.ctc.files import BasePeriod, Scalars, read_base_period, read_scalars
+from tyee.io.columns import Column
+from tyee.io.files import read_text
+from tyee.io.folder import Folder, ModelFile
+from tyee.io.tables import Table
+from tyee.io.toml import ONE_OR_MORE, Number, Schema, Whole, keyword, toml_text, within
+from tyee.io.write import Content, csv_content
+from tyee.models.chinook.inputs import LEGAL_SELECTIVITY
+from tyee.models.chinook.layout import AGES, CURVES, MOST_EFFORT, MOST_FISH, NON_RETENTION, SOURCES
+
+_Year = Annotated[Whole, within(0, 9999)]
+_Years = Annotated[tuple[_Year, ...], ONE_OR_MORE]
+
+
+class Calibration(Schema):
+    """``[calibration]`` in model.toml."""
+
+    tolerance: Annotated[Number, within(0, 1, above_low=True)] | None = None
+    passes: Annotated[Whole, within(2, 10_000)] = 500
+
+
+class ChinookFile(ModelFile):
+    """model.toml."""
+
+    first_year: _Year
+    last_year: _Year
+    base_years: _Years | None = None
+    catch_years: _Years | None = None
+    shaker_weights: Annotated[str, keyword("presence", "catch share")] = "presence"
+    stk: str | None = None
+    fpa: Annotated[tuple[str, ...], ONE_OR_MORE] | None = None
+    calibration: Calibration | None = None
+    settings: dict[str, Any] | None = None
+    change: tuple[dict[str, Any], ...] | None = None
+
+
+def _optional(name: str, high: float = 1, *, low: float = 0, blank: float = math.nan, **bounds: Any) -> Column:
+    return Column(name, "number", low, high, blank=blank, optional=True, **bounds)
+
+
+def _switch(name: str) -> Column:
+    return Column(name, "switch", blank=False, optional=True)
+
+
+_STOCK, _FISHERY, _YEAR = Column("stock"), Column("fishery"), Column("year", "integer")
+
+COLUMNS = {
+    "stocks": (
+        _STOCK,
+        Column("production", "keyword", choices=CURVES),
+        Column("alpha", "number", -20, 20),
+        Column("goal", "number", 1e-6, MOST_FISH),
+        _optional("smolt_survival", blank=0),
+        _optional("enhancement_alpha", 20, low=-20),
+        _optional("brood_share", blank=1),
+        _switch("density_dependent"),
+        _optional("strays", MOST_FISH, blank=0),
+        Column("strays_to", blank="", optional=True),
+    ),
+    "fisheries": (
+        _FISHERY,
+        Column("gear", "keyword", choices=("troll", "net", "sport")),
+        _switch("ocean_net"),
+        _switch("terminal"),
+        *(_optional(f"pnv{age}", blank=0) for age in AGES),
+        _optional("sublegal_mortality"),
+        _optional("legal_mortality"),
+        _optional("drop_off", blank=0),
+        _optional("legal_selectivity", MOST_EFFORT, blank=LEGAL_SELECTIVITY),
+        _optional("sublegal_selectivity", MOST_EFFORT, blank=1),
+    ),
+    "cohorts": (
+        _STOCK,
+        Column("age", "integer", 1, 5),
+        _optional("cohort", MOST_FISH),
+        _optional("maturation"),
+        _optional("natural_mortality", below_high=True),
+    ),
+    "harvest": (_STOCK, _FISHERY, Column("age", "integer", 2, 5), Column("rate", "number", high=MOST_EFFORT)),
+    "terminal": (_STOCK, _FISHERY),
+    "regulations": (
+        _FISHERY,
+        _YEAR,
+        *(_optional(name, MOST_EFFORT) for name in ("effort", "legal_per_landed", "sublegal_per_landed")),
+        *(_optional(name, MOST_FISH) for name in ("ceiling", "quota")),
+        *(_optional(f"pnv{age}") for age in AGES),
+        *(_optional(name) for name in ("sublegal_mortality", "legal_mortality", "drop_off")),
+        Column("non_retention", "keyword", choices=NON_RETENTION, blank="", optional=True),
+        *(_optional(name, 366) for name in ("non_retention_days", "retention_days")),
+    ),
+    "stock_years": (
+        _STOCK,
+        _YEAR,
+        _optional("dam_survival"),
+        _optional("smolts", MOST_FISH, low=-MOST_FISH),
+        *(_optional(f"maturation{age}") for age in AGES[:-1]),
+    ),
+    "ev": (
+        _STOCK,
+        Column("brood", "integer"),
+        Column("ev", "number", high=MOST_FISH),
+        Column("source", "keyword", choices=SOURCES, blank=SOURCES[0], optional=True),
+    ),
+    "observed_catch": (_FISHERY, _YEAR, Column("catch", "number", high=MOST_FISH, aliases=("obs_catch_nom",))),
+    "observed_escapement": (
+        _STOCK,
+        _YEAR,
+        Column("age", "integer", 3, 5, blank=0, optional=True),
+        _optional("spawners", MOST_FISH),
+        _optional("terminal_run", MOST_FISH),
+    ),
+}
+
+
+@dataclass(frozen=True)
+class Files:
+    """What a model folder holds, checked file by file."""
+
+    place: Path
+    title: str
+    keys: ChinookFile
+    tables: Mapping[str, Table]
+    base_period: BasePeriod | None
+    scalars: Mapping[Path, Scalars]
+    texts: Mapping[str, str]  #: of the committee's files, by the name under which each is written again
+
+
+def read_files(folder: Folder) -> Files:
+    """Read every file, and raise one InputError with the problems of all."""
+    problems = Problems()
+    keys, tables, base_period, scalars, texts = None, {}, None, {}, {}
+    with problems.gather():
+        keys = folder.settings(ChinookFile)
+    with problems.gather():
+        folder.expect(list(COLUMNS))
+    needed = ("stocks", "fisheries") if "stk" in folder.content else ("stocks", "fisheries", "cohorts", "harvest")
+    for name, columns in COLUMNS.items():
+        with problems.gather():
+            tables[name] = folder.table(name, columns, optional=name not in needed)
+    if keys and keys.stk:
+        with problems.gather():
+            base_period = read_base_period(folder.resolve(keys.stk))
+            texts["base.stk"] = read_text(folder.resolve(keys.stk), limits.TABLE_SIZE)
+    for number, name in enumerate(keys.fpa if keys and keys.fpa else (), 1):
+        with problems.gather():
+            scalars[folder.resolve(name)] = read_scalars(folder.resolve(name))
+            texts[f"scalars-{number}.fpa"] = read_text(folder.resolve(name), limits.TABLE_SIZE)
+    problems.raise_if_any()
+    assert keys is not None
+    return Files(folder.file, folder.title, keys, tables, base_period, scalars, texts)
+
+
+def folder_contents(files: Files) -> dict[str, Content]:
+    """Return a model folder that needs nothing outside itself."""
+    tables = {name: table for name, table in files.tables.items() if len(table)}
+    keys = files.keys.model_dump(exclude={"tables", "reading"}, exclude_none=True) | {
+        "title": files.title,
+        "stk": "base.stk" if files.base_period else None,
+        "fpa": [name for name in files.texts if name.endswith(".fpa")] or None,
+        "tables": {name: f"{name}.csv" for name in tables},
+    }
+    contents: dict[str, Content] = {"model.toml": toml_text(keys), **files.texts}
+    for name, table in tables.items():
+        columns = {column: values for column, values in table.columns.items() if column in table.given}
+        if name == "observed_escapement" and "age" in columns:
+            columns["age"] = columns["age"].astype(object)
+            columns["age"][table["age"] == 0] = None
+        contents[f"{name}.csv"] = csv_content(columns)
+    return contents

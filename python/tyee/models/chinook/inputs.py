@@ -1,0 +1,124 @@
+"""A Chinook model as checked arrays, with the usual values of what its files leave out."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from tyee.core import limits
+from tyee.core.arrays import Array, Flags, Floats, Integers
+from tyee.models.chinook.layout import EARLY_BROODS, NO_LIMIT, NOT_GIVEN, ByFishery, ByStock, Life, Measure
+
+#: Ages 1 to 5: Chinook Technical Committee (1988), as given in the CRiSP Harvest manual.
+NATURAL_MORTALITY = (0.5, 0.4, 0.3, 0.2, 0.1)
+LEGAL_SELECTIVITY = 0.34
+
+
+@dataclass(frozen=True)
+class River:
+    """The target of in-river management. Its fisheries and years are marked in `Inputs.fishery`."""
+
+    rule: int  #: its place in RIVER_TARGETS, from 1
+    target: float
+    stocks: Flags
+    place: str
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """Everything that a projection needs. A pair is a stock in a fishery that catches it."""
+
+    years: Integers
+    stocks: Array
+    fisheries: Array
+    gear: Array
+    ocean_net: Flags
+    pair_stock: Integers
+    pair_fishery: Integers
+    flagged: Flags  #: (pair): terminal at every age
+    rate: Floats  #: (pair, age)
+    scalar: Floats  #: (year, pair, age)
+    fishery: Floats  #: (year, fishery, ByFishery)
+    stock: Floats  #: (year, stock, ByStock)
+    life: Floats  #: (stock, Life)
+    ev: Floats  #: (brood, stock)
+    ev_source: Integers  #: (brood, stock): its place in SOURCES, or -1 if ev.csv does not list it
+    observed: Floats  #: (year, stock, total then ages 3 to 5)
+    observed_measure: Integers  #: (stock)
+    base_years: Flags  #: (year): those of the abundance index
+    rivers: list[River]
+    catch_share: bool = False
+
+    @property
+    def broods(self) -> Array:
+        """The years of the rows of `ev`."""
+        return np.arange(self.years[0] - EARLY_BROODS, self.years[-1] + 1)
+
+    @property
+    def terminal(self) -> Flags:
+        """Mark the cells (pair, age) that fish the mature run."""
+        mature: Flags = self.flagged[:, None] | (self.ocean_net[self.pair_fishery, None] & (np.arange(4) >= 2))
+        return mature
+
+    @property
+    def labels(self) -> dict[str, Any]:
+        """What stocks and fisheries can be called: a name, or a number from 1."""
+        return {
+            "stock": (self.stocks, np.arange(1, len(self.stocks) + 1)),
+            "fishery": (self.fisheries, np.arange(1, len(self.fisheries) + 1)),
+            "gear": (self.gear,),
+        }
+
+    def changeable(self) -> "Inputs":
+        """Return a copy that scenarios and settings may write to."""
+        return replace(
+            self, scalar=self.scalar.copy(), fishery=self.fishery.copy(), stock=self.stock.copy(), rivers=[*self.rivers]
+        )
+
+
+def check_size(years: int, stocks: int, fisheries: int, place: object) -> None:
+    """Refuse a model that is past the limits, before its arrays are made."""
+    limits.YEARS.check(years, place)
+    limits.MODEL_CELLS.check(4 * stocks * fisheries + years * 20 * (stocks + fisheries), place)
+
+
+def new_inputs(
+    years: range, stocks: Sequence[str], fisheries: Sequence[str], rate: Floats, flagged: Flags, place: object
+) -> Inputs:
+    """Start a model from its harvest rates (stock, fishery, age) and terminal pairs; the caller fills in the rest."""
+    ny, ns, nf = len(years), len(stocks), len(fisheries)
+    check_size(ny, ns, nf, place)
+    pair_fishery, pair_stock = (index.astype(np.int32) for index in np.nonzero(rate.any(axis=2).T))
+    limits.MODEL_CELLS.check(ny * len(pair_stock) * 4 * 8, place)  # a run has eight causes of death in each cell
+    fishery, stock = np.zeros((ny, nf, ByFishery.COUNT)), np.zeros((ny, ns, ByStock.COUNT))
+    fishery[..., [ByFishery.EFFORT, ByFishery.SUBLEGAL_SELECTIVITY]] = 1
+    fishery[..., ByFishery.LEGAL_SELECTIVITY] = LEGAL_SELECTIVITY
+    fishery[..., ByFishery.LIMIT] = NO_LIMIT
+    fishery[..., ByFishery.OBSERVED] = NOT_GIVEN
+    stock[..., ByStock.MORTALITY : ByStock.MORTALITY + 5] = NATURAL_MORTALITY
+    stock[..., [ByStock.RECRUITMENT, ByStock.DAM_SURVIVAL, ByStock.BROOD_SHARE, ByStock.MATURATION + 3]] = 1
+    stock[..., ByStock.ENHANCEMENT_ALPHA] = np.nan
+    life = np.zeros((ns, Life.COUNT))
+    life[:, Life.COHORT] = NOT_GIVEN
+    return Inputs(
+        years=np.array(years, dtype=np.int32),
+        stocks=np.array(stocks, dtype=object),
+        fisheries=np.array(fisheries, dtype=object),
+        gear=np.full(nf, "", dtype=object),
+        ocean_net=np.zeros(nf, dtype=bool),
+        pair_stock=pair_stock,
+        pair_fishery=pair_fishery,
+        flagged=flagged[pair_stock, pair_fishery],
+        rate=rate[pair_stock, pair_fishery],
+        scalar=np.ones((ny, len(pair_stock), 4)),
+        fishery=fishery,
+        stock=stock,
+        life=life,
+        ev=np.ones((ny + EARLY_BROODS, ns)),
+        ev_source=np.full((ny + EARLY_BROODS, ns), -1, dtype=np.int32),
+        observed=np.full((ny, ns, 4), NOT_GIVEN),
+        observed_measure=np.full(ns, Measure.SPAWNERS, dtype=np.int32),
+        base_years=np.arange(ny) < 4,
+        rivers=[],
+    )

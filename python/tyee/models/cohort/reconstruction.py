@@ -1,0 +1,103 @@
+"""The reconstruction: settings and cells in, abundance and rates out."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from tyee.core.arrays import Array, Floats
+from tyee.core.errors import InputError
+from tyee.core.model import Assignments
+from tyee.core.native import core
+from tyee.models.cohort.inputs import Inputs
+from tyee.models.cohort.options import FISHING_FIRST
+from tyee.models.cohort.recoveries import RUN
+from tyee.models.cohort.tables import OCEAN
+
+
+@dataclass
+class Assumptions:
+    """What settings can change."""
+
+    natural_mortality: Floats  #: by age, in the unit of its table
+    release_mortality: Floats  #: by cell
+    drop_off: Floats  #: by cell
+    order: str
+    replicates: int
+    seed: int
+
+
+def assumptions(inputs: Inputs, settings: Assignments) -> Assumptions:
+    """Apply settings, in order, to a model's own values."""
+    options, cells = inputs.options, inputs.tags.cells
+    assumed = Assumptions(
+        inputs.natural_mortality.copy(),
+        inputs.hooking["release_mortality"].copy(),
+        inputs.hooking["drop_off"].copy(),
+        options.order,
+        options.replicates,
+        options.seed,
+    )
+    labels = {**cells, "area": (cells["area"], cells["area_code"]), "year": cells["run_year"]}
+    for key, value in settings:
+        if key.name == "natural_mortality":
+            assumed.natural_mortality[key.mask(len(options.ages), {"age": np.array(options.ages)})] = value
+        elif key.name in ("release_mortality", "drop_off"):
+            chosen = key.mask(len(cells["age"]), labels) & (cells["type"] == OCEAN)
+            if not chosen.any():
+                raise InputError(f"setting {key}: no ocean catch matches all of this. Narrow it less.")
+            getattr(assumed, key.name)[chosen] = value
+        else:
+            setattr(assumed, key.name, value if key.name == "order" else int(value))
+    return assumed
+
+
+@dataclass(frozen=True)
+class Cohorts:
+    """Broods, or replicates of one, rebuilt from the fish that left them."""
+
+    leaving: Floats  #: (brood, age, step): the impacts of each month, and then the mature run
+    abundance: Floats  #: (brood, age, step), at the start of each month
+    impact_rate: Floats  #: (brood, age)
+    maturation_rate: Floats  #: (brood, age)
+
+
+@dataclass(frozen=True)
+class Reconstruction:
+    """A model's cells and broods under one set of assumptions."""
+
+    inputs: Inputs
+    assumed: Assumptions
+    survival: Floats  #: monthly, by age
+    release: Floats  #: by cell: release deaths for each fish landed
+    drop_off: Floats  #: by cell: drop-off deaths for each fish landed
+    slot: Array  #: by cell: its place in the flat (brood, age, step)
+
+    @property
+    def deaths(self) -> Floats:
+        """By cell: the fish that leave the brood for each one landed or counted."""
+        return 1 + self.release + self.drop_off
+
+    def add_up(self, by_cell: Floats) -> Floats:
+        """Add up a quantity by (brood, age, step)."""
+        shape = (len(self.inputs.broods), len(self.survival), RUN + 1)
+        return np.bincount(self.slot, by_cell, int(np.prod(shape))).astype(float).reshape(shape)
+
+    def cohorts(self, leaving: Floats | None = None) -> Cohorts:
+        """Work backwards from the fish that left each brood: by default, those that the tags show."""
+        if leaving is None:
+            leaving = self.add_up(self.inputs.tags.cells["number"] * self.deaths)
+        computed = core.cohort.reconstruct(leaving.T, self.survival, self.assumed.order == FISHING_FIRST)
+        if not np.isfinite(computed[0]).all():
+            raise InputError("natural_mortality: so high that abundance overflows. Check its values and its unit.")
+        return Cohorts(leaving, *(array.T for array in computed))
+
+
+def reconstruct(inputs: Inputs, settings: Assignments) -> Reconstruction:
+    """Apply settings, and find the deaths behind each cell's catch."""
+    assumed, cells = assumptions(inputs, settings), inputs.tags.cells
+    survival = (1 - assumed.natural_mortality) ** (1 if inputs.per_month else 1 / 12)
+    release, drop_off = core.cohort.induced_deaths(
+        inputs.hooking["legal_share"], np.nan_to_num(assumed.release_mortality), assumed.drop_off
+    )
+    cohort = np.searchsorted(inputs.broods, cells["brood"]) * len(survival) + cells["age"] - inputs.options.youngest_age
+    return Reconstruction(inputs, assumed, survival, release, drop_off, cohort * (RUN + 1) + cells["step"])

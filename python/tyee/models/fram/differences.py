@@ -1,0 +1,71 @@
+"""The inputs in which two runs differ. A value that no flag selects is never shown."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from tyee.core.arrays import Flags, Floats
+from tyee.models.fram import layout as at
+from tyee.models.fram.grids import COHORT, OPENING, Shape
+from tyee.models.fram.labels import Labels
+from tyee.models.fram.regulations import NO_TARGET, RETENTION_INPUTS, Regulations
+
+HEADINGS = ("input", "fishery", "fishery_name", "step", "stock", "stock_name", "age", "base", "result", "meaning")
+
+_PARTS = (("", "scaler", "quota"), ("", "mark-selective scaler", "mark-selective quota"))
+_MEANINGS = {
+    flag: " and ".join(filter(None, (_PARTS[0][plain], _PARTS[1][selective]))) or "off"
+    for flag, (plain, selective) in at.FLAGS.items()
+}
+
+
+def _inputs(run: Regulations, shape: Shape) -> Iterator[tuple[str, tuple[str, ...], Floats]]:
+    """Yield each input under FRAM's name, with its keys and its values: NaN where it is not in use."""
+    rules = run.rules
+
+    def if_used(used: Flags, rule: int) -> Floats:
+        return np.where(used, rules[:, rule], np.nan)
+
+    yield "FisheryFlag", OPENING, at.fishery_flags(rules[:, at.MODE : at.MODE + 2]).astype(float)
+    for part, columns in enumerate(at.AMOUNT_COLUMNS):
+        for mode, column in enumerate(columns, at.SCALER):
+            yield column, OPENING, if_used(rules[:, at.MODE + part] == mode, at.AMOUNT + part)
+    for column, rule in at.MARK_COLUMNS.items():
+        yield column, OPENING, if_used(rules[:, at.MODE + 1] != at.OFF, rule)
+    yield "MinimumSize", OPENING, rules[:, at.SIZE_LIMIT]
+    yield "NonRetentionFlag", OPENING, rules[:, at.RETENTION_FLAG]
+    for n in range(1, 5):
+        flags = [flag for flag, used in (RETENTION_INPUTS if shape.chinook else {1: (1,)}).items() if n in used]
+        yield f"CNRInput{n}", OPENING, if_used(np.isin(rules[:, at.RETENTION_FLAG], flags), at.RETENTION_INPUT + n - 1)
+    yield "RecruitScaleFactor", COHORT, run.recruit_scalers
+    yield "StockFisheryRateScaler", (*OPENING, "StockID"), run.rate_scalers.ravel()
+    if shape.chinook:
+        targets = rules[:, at.TARGET_RATIO : at.TARGET_RATIO + 4].ravel()
+        yield "TargetRatio", (*OPENING, "Age"), np.where(targets == NO_TARGET, np.nan, targets)
+        yield "RunEncounterRateAdjustment", (*OPENING, "Age"), rules[:, at.ADJUSTMENT : at.ADJUSTMENT + 4].ravel()
+
+
+def changed_inputs(base: Regulations, run: Regulations, labels: Labels) -> list[tuple[Any, ...]]:
+    """Return rows under `HEADINGS`: those of the fisheries first, each fishery and step together."""
+    shape, rows = labels.shape, []
+
+    def named(label: str, id_: int | None) -> tuple[int | None, str]:
+        return id_, "" if id_ is None else labels.names(label)[id_ - 1]
+
+    groups: dict[tuple[str, ...], int] = {}
+    for (name, keys, before), (_, _, after) in zip(_inputs(base, shape), _inputs(run, shape), strict=True):
+        changed = np.flatnonzero((before != after) & ~(np.isnan(before) & np.isnan(after)))
+        ids = {key: values.tolist() for key, values in shape.keys_at(changed, keys).items()}
+        group = groups.setdefault(keys, len(groups))
+        for i, (old, new) in enumerate(zip(before[changed].tolist(), after[changed].tolist(), strict=True)):
+            place = [ids[key][i] if key in ids else None for key in ("FisheryID", "TimeStep", "StockID", "Age")]
+            fishery, step, stock, age = place
+            meaning = f"{_MEANINGS[old]} to {_MEANINGS[new]}" if name == "FisheryFlag" else ""
+            row = (name, *named("fishery", fishery), step, *named("stock", stock), age, old, new, meaning)
+            rows.append(((group, *(id_ or math.inf for id_ in place)), row))
+    if base.corrected != run.corrected:
+        meaning = "the correction is turned " + ("on" if run.corrected else "off")
+        rows.append(((-1,), ("RunOptions", None, "", None, None, "", None, +base.corrected, +run.corrected, meaning)))
+    return [row for _, row in sorted(rows, key=lambda pair: pair[0])]

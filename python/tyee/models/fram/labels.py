@@ -1,0 +1,99 @@
+"""The ids and names of stocks, fisheries, steps and ages, and what a key selects of them."""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from tyee.core.arrays import Array, Columns, Flags
+from tyee.core.keys import Key, select
+from tyee.core.names import fold
+from tyee.formats.fram.database import Database, subset
+from tyee.io.tables import Table
+from tyee.models.fram.grids import Shape
+
+# For each label: its table, that table's columns of ids, versions and names, and the version's column in BaseID.
+_TABLES = {
+    "stock": ("Stock", "StockID", "StockVersion", ("StockName", "StockLongName"), "StockVersion"),
+    "fishery": ("Fishery", "FisheryID", "VersionNumber", ("FisheryName", "FisheryTitle"), "FisheryVersion"),
+    "step": ("TimeStep", "TimeStepID", "VersionNumber", ("TimeStepName", "TimeStepTitle"), "TimeStepVersion"),
+}
+
+
+class Labels:
+    """What the user can name. A database without tables of names has ids alone."""
+
+    def __init__(self, shape: Shape, described: Table, databases: Sequence[Database]) -> None:
+        self.shape = shape
+        self.tables: dict[str, Table] = {}  #: the rows that were read, by table
+        stocks = np.arange(1, shape.stocks + 1)
+        self._labels: dict[str, tuple[Array, ...]] = {
+            "stock": (stocks,),
+            "mark": (np.where(stocks % 2, "unmarked", "marked").astype(object),),
+            "age": (np.array(shape.ages),),
+            "fishery": (np.arange(1, shape.fisheries + 1),),
+            "step": (np.arange(1, shape.steps + 1),),
+        }
+        self._masks: dict[tuple[str, str], Flags] = {}
+        for label, (name, id_column, version, columns, base_version) in _TABLES.items():
+            wanted = {version: described[base_version][0]} if np.isfinite(described[base_version]).any() else {}
+            for database in databases:
+                self.tables[name] = table = self._of_species(database.rows(name, optional=True, **wanted))
+                if len(table):
+                    break
+            ids = self._labels[label][0].tolist()
+            for column in columns:
+                names = dict(zip(table[id_column].tolist(), table[column].tolist(), strict=True))
+                self._labels[label] += (np.array([names.get(id_, "") for id_ in ids], dtype=object),)
+
+    def _of_species(self, table: Table) -> Table:
+        species = ("", "chinook" if self.shape.chinook else "coho")
+        return subset(table, np.array([fold(cell) in species for cell in table["Species"]], dtype=bool))
+
+    def take_names(self, other: "Labels") -> None:
+        """Call the stocks and fisheries that another run also has by its names."""
+        for label in ("stock", "fishery"):
+            shared = min(len(self.names(label)), len(other.names(label)))
+            self.names(label)[:shared] = other.names(label)[:shared]
+
+    def names(self, label: str, *, long: bool = False) -> Array:
+        """Return the names of the stocks, fisheries or steps, in the order of their ids."""
+        return self._labels[label][2 if long else 1]
+
+    def named(self, label: str, ids: Array) -> Columns:
+        """Return a column of ids, and one of their names beside it."""
+        return {label: ids, f"{label}_name": self.names(label)[ids - 1]}
+
+    def describe(self, label: str, index: int | np.intp) -> str:
+        """Name one for a message, as in ``stock 19 (U-Tula FF)``."""
+        name = self.names(label)[index]
+        return f"{label} {index + 1}" + (f" ({name})" if name else "")
+
+    def describe_opening(self, opening: int | np.intp) -> str:
+        """Name a fishery and a step for a message."""
+        step, fishery = divmod(int(opening), self.shape.fisheries)
+        return f"{self.describe('fishery', fishery)}, step {step + 1}"
+
+    def chosen(self, place: str, label: str, wanted: Iterable[str] | None) -> Flags:
+        """Mark what a key of a scenario names; None names all."""
+        if wanted is None:
+            return np.ones(len(self._labels[label][0]), dtype=bool)
+        return select(place, label, wanted, *self._labels[label])
+
+    def mask(self, key: Key, label: str) -> Flags:
+        """Mark what a setting or an output selects by one label. An optimiser asks the same again and again."""
+        asked = (label, dict(key.narrowed).get(label, ""))
+        if asked not in self._masks:
+            self._masks[asked] = key.mask(len(self._labels[label][0]), {label: self._labels[label]})
+        return self._masks[asked]
+
+    def stocks(self, key: Key) -> Flags:
+        """Mark the stocks that a key selects."""
+        return self.mask(key, "stock") & self.mask(key, "mark")
+
+    def cohorts(self, key: Key) -> Flags:
+        """Mark the cohorts that a key selects."""
+        return (self.stocks(key)[:, None] & self.mask(key, "age")).ravel()
+
+    def openings(self, key: Key) -> Flags:
+        """Mark the openings that a key selects."""
+        return (self.mask(key, "step")[:, None] & self.mask(key, "fishery")).ravel()

@@ -1,0 +1,148 @@
+"""FRAM's outputs, each as a weighted sum of the results of a run or as a ratio of two."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from tyee.core.arrays import Array, Flags, Floats, ratio
+from tyee.core.errors import InputError
+from tyee.core.keys import Key, Output
+from tyee.models.fram import layout as at
+from tyee.models.fram.base import BasePeriod
+from tyee.models.fram.grids import Shape
+from tyee.models.fram.kernel import Terms
+from tyee.models.fram.labels import Labels
+
+_OF_FISH = ("stock", "mark", "age", "step")
+_OF_DEATHS = ("stock", "mark", "age", "fishery", "step")
+OUTPUTS = (
+    Output("landed", "landed catch of the modelled stocks, mark-selective catch included", "fish", _OF_DEATHS),
+    Output("induced", "killed but not landed: shakers, drop-off and non-retention", "fish", _OF_DEATHS),
+    Output("escapement", "escapement at all ages and steps", "fish", _OF_FISH),
+    Output("fishery_landed", "landed over the model-stock proportion, as quotas count it", "fish", _OF_DEATHS),
+    Output("adult_escapement", "escapement at the ages and steps that the exploitation rate uses", "fish", _OF_FISH),
+    Output("aeq_mortality", "fishing deaths in adult equivalents", "fish", _OF_DEATHS, default=False),
+    Output("exploitation_rate", "aeq_mortality over the stocks' aeq_mortality plus adult_escapement", "", _OF_DEATHS),
+)
+
+# What a term stands for, as in fortran/fram/batch.f90.
+_OPENING_LANDED, _OPENING_INDUCED, _COHORT_DEATHS, _COHORT_ESCAPEMENT, _CELL_LANDED, _CELL_INDUCED, _CELL_DEATHS = (
+    range(1, 8)
+)
+
+#: Rows of (what, index, stage), and their weights.
+_Sum = tuple[Array, Floats]
+_SPARE = (np.ones((1, 3), dtype=np.int32), np.zeros(1))  # in no sum; f2py takes no empty array
+
+
+def rated_steps(shape: Shape) -> Flags:
+    """Mark the steps whose deaths an exploitation rate counts: for Chinook, May to the next April."""
+    return np.arange(shape.steps) >= shape.chinook
+
+
+def adults(shape: Shape) -> Flags:
+    """Mark, by step and cohort, the escapement that an exploitation rate counts: for Chinook, steps 1-3, ages 3-5."""
+    counted = np.ones((shape.steps, shape.stocks, len(shape.ages)), dtype=bool)
+    if shape.chinook:
+        counted[3], counted[:, :, 0] = False, False
+    return counted.reshape(shape.steps, -1)
+
+
+def cell_equivalents(shape: Shape, base: BasePeriod) -> Floats:
+    """Return what a death in each cell adds to aeq_mortality."""
+    step = base.cells.opening // shape.fisheries
+    weights = np.where(base.terminal[base.cells.opening], 1.0, base.equivalents[step, base.cells.cohort])
+    return np.asarray(weights * rated_steps(shape)[step])
+
+
+def whole_fishery(inputs: at.Inputs) -> Floats:
+    """Return, by opening, the factor from the modelled stocks to the whole fishery."""
+    return ratio(np.ones(inputs.openings), inputs.rules[:, at.MODELLED_SHARE], 0.0)
+
+
+class Sums:
+    """The terms that the kernel adds up for some outputs, and the way from its sums to those outputs."""
+
+    def __init__(self, keys: Sequence[Key], labels: Labels, base: BasePeriod, inputs: at.Inputs) -> None:
+        self._labels, self._shape, self._base, self._inputs = labels, labels.shape, base, inputs
+        sums = [self._sum(key) for key in keys]
+        self._rates = [i for i, key in enumerate(keys) if key.name == "exploitation_rate"]
+        sums += [self._whole_run(keys[i]) for i in self._rates]
+        self._count = len(keys)
+        self.terms = _packed(sums)
+
+    def outputs(self, sums: Floats) -> Floats:
+        """Return the outputs by evaluation."""
+        outputs, divisors = sums[: self._count], sums[self._count :]
+        with np.errstate(all="ignore"):
+            outputs[self._rates] = ratio(outputs[self._rates], divisors, 0.0)
+        return outputs
+
+    def _sum(self, key: Key) -> _Sum:
+        cohorts, openings = self._labels.cohorts(key), self._labels.openings(key)
+        steps = self._labels.mask(key, "step")
+        if key.name in ("escapement", "adult_escapement"):
+            chosen = steps[:, None] & cohorts & (adults(self._shape) | (key.name == "escapement"))
+            _require_some(key, chosen)
+            return self._escapement(chosen)
+        if key.name in ("aeq_mortality", "exploitation_rate"):
+            _require_some(key, (steps & rated_steps(self._shape))[:, None] & cohorts)
+            if self._labels.mask(key, "fishery").all():
+                return self._equivalents(steps, cohorts)
+            return self._cells(_CELL_DEATHS, cohorts, openings, cell_equivalents(self._shape, self._base))
+        _require_some(key, cohorts)
+        weights = whole_fishery(self._inputs) if key.name == "fishery_landed" else np.ones(len(openings))
+        if cohorts.all():
+            what = _OPENING_INDUCED if key.name == "induced" else _OPENING_LANDED
+            return _terms(what, np.flatnonzero(openings), 0, weights[openings])
+        what = _CELL_INDUCED if key.name == "induced" else _CELL_LANDED
+        return self._cells(what, cohorts, openings, weights[self._base.cells.opening])
+
+    def _whole_run(self, key: Key) -> _Sum:
+        """Return the divisor of an exploitation rate. Only the choice of stocks narrows it, so that parts add up."""
+        cohorts = self._labels.stocks(key).repeat(len(self._shape.ages))
+        every_step = np.ones(self._shape.steps, dtype=bool)
+        return _joined([self._equivalents(every_step, cohorts), self._escapement(adults(self._shape) & cohorts)])
+
+    def _escapement(self, chosen: Flags) -> _Sum:
+        step, cohort = np.nonzero(chosen & (self._base.maturation > 0))
+        return _terms(_COHORT_ESCAPEMENT, cohort, 2 * step + 1, np.ones(len(step)))
+
+    def _equivalents(self, steps: Flags, cohorts: Flags) -> _Sum:
+        step, cohort = np.nonzero((steps & rated_steps(self._shape))[:, None] & cohorts)
+        at_sea = _terms(_COHORT_DEATHS, cohort, 2 * step, self._base.equivalents[step, cohort])
+        return _joined([at_sea, _terms(_COHORT_DEATHS, cohort, 2 * step + 1, np.ones(len(step)))])
+
+    def _cells(self, what: int, cohorts: Flags, openings: Flags, weights: Floats) -> _Sum:
+        cells = np.flatnonzero(cohorts[self._base.cells.cohort] & openings[self._base.cells.opening] & (weights != 0))
+        return _terms(what, cells, 0, weights[cells])
+
+
+def escapement_terms(groups: Sequence[Array], steps: int) -> Terms:
+    """Return the escapement of each group of cohorts in the first `steps` steps."""
+    stages = 2 * np.arange(steps) + 1
+    return _packed(
+        [_terms(_COHORT_ESCAPEMENT, g.repeat(steps), np.tile(stages, len(g)), np.ones(steps * len(g))) for g in groups]
+    )
+
+
+def _packed(sums: Sequence[_Sum]) -> Terms:
+    return Terms(np.cumsum([1] + [len(weights) for _, weights in sums], dtype=np.int32), *_joined([*sums, _SPARE]))
+
+
+def _terms(what: int, indices: Array, stages: Array | int, weights: Floats) -> _Sum:
+    terms = np.empty((len(indices), 3), dtype=np.int32)
+    terms[:, 0], terms[:, 1], terms[:, 2] = what, indices + 1, stages + 1
+    return terms, weights
+
+
+def _joined(sums: Sequence[_Sum]) -> _Sum:
+    return np.concatenate([terms for terms, _ in sums]), np.concatenate([weights for _, weights in sums])
+
+
+def _require_some(key: Key, chosen: Flags) -> None:
+    if not chosen.any():
+        raise InputError(
+            f"output {key}: this selects nothing. Even stocks are marked and odd ones unmarked; for Chinook, rates "
+            "count deaths in steps 2 to 4, and adults at ages 3 to 5 in steps 1 to 3. Narrow it otherwise."
+        )

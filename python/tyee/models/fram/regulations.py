@@ -1,0 +1,124 @@
+"""The inputs that a run holds itself, which can be read without its base period."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from tyee.core.arrays import Floats
+from tyee.core.errors import Problems
+from tyee.core.names import quote, squeeze
+from tyee.core.record import warn
+from tyee.formats.fram.database import Database
+from tyee.io.tables import Table
+from tyee.models.fram import layout as at
+from tyee.models.fram.catalogue import Run
+from tyee.models.fram.grids import COHORT, OPENING, Grid, Shape
+
+CELL = OPENING + COHORT
+#: The inputs that each Chinook NonRetentionFlag uses. Any flag of coho uses the first.
+RETENTION_INPUTS = {0: (), 1: (4,), 2: (1, 2, 3, 4), 3: (1, 2), 4: (1,)}
+NO_TARGET = -1.0
+
+# Tables whose every row has a default, so that a database can do without them.
+_WITH_DEFAULTS = ("StockFisheryRateScaler", "SLRatio", "EncounterRateAdjustment")
+_NEVER_EMPTY = ("StockRecruit", "FisheryScalers", "NaturalMortality", "IncidentalRate", "ShakerMortRate")
+
+
+@dataclass(frozen=True)
+class Regulations:
+    """A run's own tables as arrays."""
+
+    rules: Floats  #: by opening and rule, with 0 for those of the base period
+    recruit_scalers: Floats  #: by cohort
+    rate_scalers: Floats  #: by opening and stock
+    corrected: bool
+    tables: dict[str, Table]
+
+
+def option_name(shape: Shape) -> str:
+    """Return the setting that turns the species' correction on or off."""
+    return "sublegal_tuning" if shape.chinook else "bias_correction"
+
+
+def read_tables(database: Database, names: list[str], problems: Problems, **wanted: float) -> dict[str, Table]:
+    """Read the rows of several tables, and note all that is wrong with them."""
+    tables = {}
+    for name in names:
+        if name in _WITH_DEFAULTS and not database.has(name):
+            warn(f"{database.path}: the table {name} is missing, so its defaults are used. Add it, even if empty.")
+        with problems.gather():
+            tables[name] = database.rows(name, optional=name in _WITH_DEFAULTS, **wanted)
+            if name in _NEVER_EMPTY and not len(tables[name]):
+                ids = ", ".join(f"{column} {value}" for column, value in wanted.items())
+                warn(f"{tables[name].place}: there is no row for {ids}, so every value is 0. Check that this is meant.")
+    return tables
+
+
+def read_regulations(database: Database, run: Run, shape: Shape) -> Regulations:
+    """Read and check a run's tables."""
+    problems = Problems()
+    names = ["StockRecruit", "FisheryScalers", "NonRetention", "StockFisheryRateScaler"]
+    tables = read_tables(database, names + ["SizeLimits", "SLRatio"] * shape.chinook, problems, RunID=run.id)
+    problems.raise_if_any()
+
+    def grid(name: str, keys: tuple[str, ...]) -> Grid:
+        return Grid(tables[name], keys, shape, problems)
+
+    rules = np.zeros((shape.openings, at.RULES))
+    _read_fisheries(grid("FisheryScalers", OPENING), rules)
+    _read_non_retention(grid("NonRetention", OPENING), rules, shape)
+    if shape.chinook:
+        rules[:, at.SIZE_LIMIT] = grid("SizeLimits", OPENING).read("MinimumSize")
+        _read_ratios(grid("SLRatio", (*OPENING, "Age")), rules)
+    recruits = grid("StockRecruit", COHORT).read("RecruitScaleFactor")
+    scalers = grid("StockFisheryRateScaler", (*OPENING, "StockID")).read("StockFisheryRateScaler", missing=1.0)
+    corrected = _read_option(database.rows("RunOptions", optional=True, RunID=run.id), shape, problems)
+    problems.raise_if_any()
+    return Regulations(rules, recruits, scalers.reshape(shape.openings, -1), corrected, tables)
+
+
+def _read_fisheries(grid: Grid, rules: Floats) -> None:
+    flags = grid.flags("FisheryFlag", tuple(at.FLAGS))
+    modes = np.array([at.FLAGS[flag] for flag in flags.astype(int).tolist()], dtype=float).reshape(-1, 2)
+    amounts = np.zeros_like(modes)
+    for mode, (plain, selective) in enumerate(zip(*at.AMOUNT_COLUMNS, strict=True), at.SCALER):
+        # Older files leave the mark-selective columns null, and keep those values in the non-selective ones.
+        older = (modes[:, 0] == at.OFF) & (modes[:, 1] == mode) & np.isnan(grid.table[selective])
+        amounts[:, 0] += grid.values(plain, used=modes[:, 0] == mode)
+        amounts[:, 1] += grid.values(selective, used=(modes[:, 1] == mode) & ~older) + grid.values(plain, used=older)
+    for part in (0, 1):
+        rules[:, at.MODE + part] = grid.place(modes[:, part])
+        rules[:, at.AMOUNT + part] = grid.place(amounts[:, part])
+    for column, rule in at.MARK_COLUMNS.items():
+        rules[:, rule] = grid.place(grid.values(column, 0, 1, used=modes[:, 1] != at.OFF))
+
+
+def _read_non_retention(grid: Grid, rules: Floats, shape: Shape) -> None:
+    if shape.chinook:
+        flags = grid.flags("NonRetentionFlag", tuple(RETENTION_INPUTS))
+        uses = [np.isin(flags, [f for f, inputs in RETENTION_INPUTS.items() if n in inputs]) for n in range(1, 5)]
+    else:
+        flags = (grid.values("NonRetentionFlag", -math.inf) != 0).astype(float)
+        uses = [flags != 0]
+    rules[:, at.RETENTION_FLAG] = grid.place(flags)
+    for n, used in enumerate(uses):
+        rules[:, at.RETENTION_INPUT + n] = grid.place(grid.values(f"CNRInput{n + 1}", used=used))
+
+
+def _read_ratios(grid: Grid, rules: Floats) -> None:
+    targeted = ~np.isnan(grid.table["TargetRatio"]) & (grid.table["TargetRatio"] != NO_TARGET)
+    targets = np.where(targeted, grid.values("TargetRatio", used=targeted), NO_TARGET)
+    adjustments = grid.values("RunEncounterRateAdjustment", blank=1.0)
+    rules[:, at.TARGET_RATIO : at.TARGET_RATIO + 4] = grid.place(targets, NO_TARGET).reshape(-1, 4)
+    rules[:, at.ADJUSTMENT : at.ADJUSTMENT + 4] = grid.place(adjustments, 1.0).reshape(-1, 4)
+
+
+def _read_option(table: Table, shape: Shape, problems: Problems) -> bool:
+    corrected = True
+    for row, (setting, value) in enumerate(zip(table["Setting"], table["Value"], strict=True)):
+        if squeeze(setting) != squeeze(option_name(shape)) or squeeze(value) not in ("on", "off"):
+            problem = f"tyee does not implement {quote(setting)} = {quote(value)}."
+            problems.add(table.where(row), f"{problem} Set {option_name(shape)} to on or off.")
+        corrected = squeeze(value) == "on"
+    return corrected

@@ -1,0 +1,168 @@
+"""The tables of a calibration, with the shifts that Johnson (1975) takes as the measure of data quality."""
+
+from functools import partial
+
+import numpy as np
+
+from tyee.core.arrays import Array, Columns, Flags, Floats, ratio
+from tyee.core.charts import Chart, Lines, Series
+from tyee.core.model import Model
+from tyee.core.native import core
+from tyee.core.result import Result
+from tyee.models.monthly.calibration import Calibration
+from tyee.models.monthly.catch import SEXES
+from tyee.models.monthly.coast import CATCH, RATIO, SPAWNERS, Coast
+from tyee.models.monthly.run_tables import cohort_columns, largest_bars
+from tyee.models.monthly.sparse import add_up
+
+_MOST_LINES = 8
+
+
+def calibration_result(title: str, model: Model, coast: Coast, fit: Calibration) -> Result:
+    """Build the Result of a calibration."""
+    stocks = coast.stocks
+    cohorts = np.arange(len(stocks.cohort_year))
+    number = fit.recruits(coast, coast.inputs)
+    recruits = {
+        "stock": stocks.names[stocks.substock_stock],
+        "substock": stocks.substock_names,
+        "recruits": number,
+        "share_before": stocks.shares,
+        "share_after": ratio(number, add_up(stocks.substock_stock, number, 0)[stocks.substock_stock]),
+    }
+    entering = fit.stock_fish[stocks.cohort_year, :, 0]
+    maturation = stocks.cohort_labels(cohorts) | {
+        "maturing": fit.split[:, 1],
+        "maturing_before": np.nan_to_num(ratio(entering[:, 1], entering.sum(axis=1)), nan=1),
+    }
+    cohort, maturity, step = np.nonzero(fit.fish)
+    abundance = cohort_columns(coast, cohort, maturity) | {
+        "month": (step + coast.first_month) % 12 + 1,
+        "abundance": fit.fish[cohort, maturity, step],
+    }
+    tables = {
+        "recruits": recruits,
+        "maturation": maturation,
+        **_by_sex(coast, fit),
+        "abundance": abundance,
+        "rates": _rates(coast, fit),
+    }
+    notes = [
+        _largest_shift("a substock's share", recruits, "share_before", "share_after"),
+        _largest_shift("maturation", maturation, "maturing_before", "maturing"),
+    ]
+    return Result(
+        title,
+        tables,
+        units={"recruits": "fish", "abundance": "fish"},
+        notes=notes,
+        shown=("recruits", "maturation"),
+        charts=partial(_charts, coast, fit, recruits),
+        model=model,
+    )
+
+
+def _largest_shift(what: str, table: Columns, before: str, after: str) -> str:
+    shifts = np.nan_to_num(np.abs(table[after] - table[before]))
+    row = int(np.argmax(shifts))
+    if shifts[row] < 5e-5:
+        return f"Calibration does not shift {what}."
+    age = f", age {table['age'][row]}" if "age" in table else ""
+    return (
+        f"The largest shift in {what} is from {table[before][row]:.4f} to {table[after][row]:.4f} "
+        f"({table['stock'][row]}, {table['substock'][row]}{age})."
+    )
+
+
+def _rates(coast: Coast, fit: Calibration) -> Columns:
+    """Return rho of equation 19 for each kind of death, with the share of the fish on which it acts."""
+    cells = coast.cells
+    cell = cells.link_cell
+    kind = cells.kind[cell]
+    one = np.ones(len(cell))
+    kinds = {
+        "landed": (kind == CATCH, fit.legal[cell]),
+        "escapement": (kind == SPAWNERS, one),
+        "ratio": (kind == RATIO, fit.short[cell]),
+        "release": ((kind == CATCH) * fit.if_short[cell], fit.short[cell]),
+        "drop-off": (cells.drop_off[cell], one),
+    }
+    rates = np.column_stack([fit.rate * part for part, _ in kinds.values()])
+    link, which = np.nonzero(rates)
+    order = np.argsort(cells.link_cohort[link], kind="stable")
+    link, which = link[order], which[order]
+    slot = cells.slot[cell[link]]
+    return cohort_columns(coast, cells.link_cohort[link], cells.maturity[cell[link]]) | {
+        "month": slot % 12 + 1,
+        "fishery": coast.fisheries.labels["fishery"][slot // 12],
+        "kind": np.array(list(kinds), dtype=object)[which],
+        "rate": rates[link, which],
+        "share_exposed": np.column_stack([share for _, share in kinds.values()])[link, which],
+    }
+
+
+def _by_sex(coast: Coast, fit: Calibration) -> dict[str, Columns]:
+    """Return maturation and sex ratios from the catch alone (equations 12, 13) and in the end (18b, 18c)."""
+    stocks, cells, catch = coast.stocks, coast.cells, coast.catch
+    every_year = np.arange(len(stocks.year_age))
+
+    def entering(years: Array, owner: Array, cell: Array, removed: Floats) -> Floats:
+        """Back-calculate each sex; returns the fish at the start of each of `years` by maturity and sex."""
+        month = 24 * owner + 12 * cells.maturity[cell] + coast.step(cells.slot[cell])
+        fish = [_back_calculate(coast, fit, years, month, cells.kind[cell] == SPAWNERS, of_sex) for of_sex in removed.T]
+        return np.stack(fish, axis=-1)
+
+    every_cell = np.arange(len(cells.kind))
+    shares = np.vstack([catch.by_sex / catch.number[:, None], [0, 0, 1]])[cells.catch]
+    known = entering(every_year, cells.year, every_cell, fit.removed[:, None] * shares[:, :2])
+    # Fish of no known sex follow the ratio of their age and maturity or, failing that, of their stock's recruits.
+    of_stock = known[stocks.first_year].sum(axis=1)[stocks.year_stock, None]
+    known = np.where(known.any(axis=2, keepdims=True), known, of_stock)
+    alpha = np.nan_to_num(ratio(known, known.sum(axis=2, keepdims=True)))
+    shares = shares[:, :2] + shares[:, 2:] * alpha[cells.year, cells.maturity]
+    before = entering(every_year, cells.year, every_cell, fit.removed[:, None] * shares)[stocks.cohort_year]
+
+    cell = cells.link_cell
+    with_releases = np.nan_to_num(ratio(fit.removed, cells.from_catch(catch.number)), nan=1)
+    removed = (fit.taken * with_releases[cell])[:, None] * shares[cell]
+    after = entering(stocks.cohort_year, cells.link_cohort, cell, removed)
+
+    sexes = np.array(SEXES, dtype=object)
+    cohort, sex = np.nonzero(after.any(axis=1))
+    maturation = stocks.cohort_labels(cohort) | {"sex": sexes[sex]}
+    for name, fish in (("maturing", after), ("maturing_before", before)):
+        maturation[name] = ratio(fish[cohort, 1, sex], fish.sum(axis=1)[cohort, sex])
+    cohort, maturity, sex = np.nonzero(np.broadcast_to(after.any(axis=2, keepdims=True), after.shape))
+    ratios = cohort_columns(coast, cohort, maturity) | {"sex": sexes[sex]}
+    for name, fish in (("share", after), ("share_before", before)):
+        ratios[name] = ratio(fish[cohort, maturity, sex], fish.sum(axis=2)[cohort, maturity])
+    return {"maturation_by_sex": maturation, "sex_ratios": ratios}
+
+
+def _back_calculate(
+    coast: Coast, fit: Calibration, years: Array, month: Array, spawning: Flags, removed: Floats
+) -> Floats:
+    deaths, spawners = (
+        add_up(month, removed * part, 24 * len(years)).reshape(-1, 2, 12).T for part in (~spawning, spawning)
+    )
+    oldest = coast.stocks.oldest[years].astype(np.int32)
+    fish: Floats = core.monthly.back_calculation(coast.fishing_first, oldest, fit.survival[years].T, deaths, spawners)
+    return fish.T[:, :, 0]
+
+
+def _charts(coast: Coast, fit: Calibration, recruits: Columns) -> list[Chart]:
+    stocks = coast.stocks
+    totals = add_up(stocks.substock_stock, recruits["recruits"], 0)
+    lines = []
+    for stock in np.sort(np.argsort(-totals, kind="stable")[:_MOST_LINES]):
+        fish = np.zeros((stocks.ages[stock], 12))
+        cohorts = stocks.year_stock[stocks.cohort_year] == stock
+        np.add.at(fish, stocks.cohort_year[cohorts] - stocks.first_year[stock], fit.fish[cohorts].sum(axis=1))
+        lines.append(Series(stocks.names[stock], stocks.youngest[stock] + np.arange(fish.size) / 12, fish.ravel()))
+    title = "Abundance" + (f": the largest {len(lines)} stocks" if len(lines) < len(totals) else "")
+    names = recruits["stock"] + ", " + recruits["substock"]
+    shares = {"given": recruits["share_before"], "calibrated": np.nan_to_num(recruits["share_after"])}
+    return [
+        Lines(title, "age (years)", "fish", lines),
+        largest_bars("Shares of the substocks", "share of the stock's recruits", names, shares, tuple(shares)),
+    ]

@@ -1,0 +1,219 @@
+"""A checked model in the sparse form that the kernels take; fortran/monthly/coast.f90 explains its terms."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from tyee.core import limits
+from tyee.core.arrays import Array, Floats, Integers
+from tyee.core.errors import Problems
+from tyee.core.names import quote
+from tyee.core.record import warn
+from tyee.models.monthly import days
+from tyee.models.monthly.catch import Catch, build_catch, place_keys
+from tyee.models.monthly.fisheries import Fisheries, InducedRates, build_fisheries, build_prices, induced_rates
+from tyee.models.monthly.inputs import Inputs, Units
+from tyee.models.monthly.sparse import add_up, ends, join
+from tyee.models.monthly.stocks import Paths, Stocks, build_paths, build_stocks
+
+CATCH, SPAWNERS, RATIO = range(3)
+_ARRAYS_BY_LINK = 10  # about how many numbers a run holds for each link
+
+#: The parts of the vector of inputs that settings change, in order.
+PARTS = ("effort", "size_limit", "closed", "natural_mortality", "growth", "recruitment", "release", "ratio")
+
+
+@dataclass(frozen=True)
+class Cells:
+    """What each fishery does to each stock, age and maturity in a month; sorted by year, maturity and step."""
+
+    kind: Array
+    year: Array
+    maturity: Array
+    slot: Array
+    species: Array  # whose limit applies: the fishery's own, but in a RATIO cell the fish's
+    catch: Array  # its position in Catch, or -1
+    pool: Array  # or -1
+    release_covered: Floats
+    drop_off: Floats
+    link_ends: Integers
+    link_cohort: Array
+
+    def from_catch(self, values: Floats) -> Floats:
+        """Return a column of Catch by cell, with 0 in the RATIO cells."""
+        return np.append(values, 0.0)[self.catch]
+
+    @property
+    def link_cell(self) -> Array:
+        """The cell of each link."""
+        return np.repeat(np.arange(len(self.kind)), np.diff(self.link_ends))
+
+
+@dataclass(frozen=True)
+class Coast:
+    """A whole model."""
+
+    units: Units
+    first_month: int  # counting from 0
+    fishing_first: bool
+    stocks: Stocks
+    fisheries: Fisheries
+    catch: Catch
+    cells: Cells
+    pools: InducedRates
+    inputs: Floats  # as given
+    offsets: dict[str, int]  # of each of PARTS in `inputs`
+    whole: Integers  # with `reals`, what unpack_coast reads
+    reals: Floats
+
+    def step(self, slot: Array) -> Array:
+        """Return the month of the model's year in which each slot lies."""
+        step: Array = (slot - self.first_month) % 12
+        return step
+
+
+def build_coast(inputs: Inputs) -> Coast:
+    """Check that the tables agree, and raise one InputError with all that does not."""
+    problems = Problems()
+    fisheries = build_fisheries(inputs, problems)
+    rates = induced_rates(inputs.induced, fisheries, problems)
+    prices = build_prices(inputs.prices, fisheries, problems)
+    stocks = build_stocks(inputs, fisheries, problems)
+    if stocks is None:
+        inputs.catch.lookup("fishery", fisheries.labels["fishery"], "fisheries", problems)
+        for table in (inputs.paths, inputs.catch):
+            table.lookup("stock", inputs.stocks["stock"], "stocks", problems)
+        problems.raise_if_any()
+    assert stocks is not None
+    paths = build_paths(inputs.paths, stocks, fisheries, problems)
+    catch = build_catch(inputs.catch, stocks, fisheries, paths, prices, problems)
+
+    first_month = inputs.file.first_month - 1
+    landed = add_up(catch.slot, catch.number, 12 * len(fisheries))
+    ratio = rates["ratio"]
+    used = landed[ratio.slot] > 0
+    pools = InducedRates(ratio.slot[used], ratio.species[used], ratio.covered[used], ratio.rate[used])
+    cells, release = _build_cells(stocks, fisheries, paths, catch, pools, rates, first_month)
+    for kind in ("release", "drop-off"):
+        _doubt_other_species(inputs.induced.place, kind, rates[kind], stocks, fisheries, catch)
+
+    slots = 12 * len(fisheries)
+    parts = (
+        *(np.ones(slots), fisheries.limit.ravel(), np.zeros(slots)),
+        *(stocks.mortality.ravel(), np.ones(stocks.mortality.size), np.ones(len(stocks.shares)), release, pools.rate),
+    )
+    offsets = dict(zip(PARTS, ends([len(part) for part in parts]).tolist(), strict=False))
+    fishing_first = inputs.file.order == "fishing-first"
+    sizes = (stocks.year_stock, stocks.cohort_year, cells.kind, cells.link_cohort, pools.slot)
+    whole = np.array([*map(len, sizes), fishing_first, *offsets.values()]), *_whole_tables(stocks, cells, first_month)
+    reals = *_real_tables(stocks, fisheries, catch, cells, first_month), landed[pools.slot] * pools.covered
+    return Coast(
+        *(inputs.file.units, first_month, fishing_first, stocks, fisheries, catch, cells, pools),
+        inputs=np.concatenate(parts),
+        offsets=offsets,
+        whole=np.concatenate([table.ravel() for table in whole]).astype(np.int32),
+        reals=np.concatenate([table.ravel() for table in reals]),
+    )
+
+
+def _build_cells(
+    stocks: Stocks,
+    fisheries: Fisheries,
+    paths: Paths,
+    catch: Catch,
+    pools: InducedRates,
+    rates: dict[str, InducedRates],
+    first_month: int,
+) -> tuple[Cells, Floats]:
+    """Return the cells, and the release mortality of each."""
+    kinds, areas = len(fisheries.species_names), len(fisheries.area_names)
+    year_species = stocks.species[stocks.year_stock]
+    reached = place_keys(stocks.cohort_year[paths.cohort], paths.maturity, paths.area, fisheries)
+    part, area = np.divmod(np.unique(reached), areas)
+    present = area * kinds + year_species[part // 2]
+    pooled = fisheries.area[pools.slot // 12] * kinds + pools.species
+    _limit_join(pooled, present, catch.place)
+    pool, exposed = join(pooled, present)
+
+    caught_by = catch.slot // 12
+    columns = {
+        "kind": (np.where(fisheries.counts_spawners[caught_by], SPAWNERS, CATCH), np.full(len(pool), RATIO)),
+        "year": (catch.year, part[exposed] // 2),
+        "maturity": (catch.maturity, part[exposed] % 2),
+        "slot": (catch.slot, pools.slot[pool]),
+        "species": (fisheries.species[caught_by], pools.species[pool]),
+        "catch": (np.arange(len(catch.slot)), np.full(len(pool), -1)),
+        "pool": (np.full(len(catch.slot), -1), pool),
+    }
+    cells = {name: np.concatenate(halves) for name, halves in columns.items()}
+    order = np.lexsort((cells["slot"], (cells["slot"] - first_month) % 12, cells["maturity"], cells["year"]))
+    cells = {name: column[order] for name, column in cells.items()}
+    places = place_keys(cells["year"], cells["maturity"], fisheries.area[cells["slot"] // 12], fisheries)
+    _limit_join(places, reached, catch.place)
+    link_cell, path = join(places, reached)
+
+    keys = np.where(cells["kind"] == CATCH, cells["slot"] * kinds + year_species[cells["year"]], -1)
+    covered, rate = np.zeros((2, 2, len(keys)))
+    for number, kind in enumerate(("release", "drop-off")):
+        cell, row = join(keys, rates[kind].slot * kinds + rates[kind].species)
+        covered[number, cell], rate[number, cell] = rates[kind].covered[row], rates[kind].rate[row]
+    link_ends = ends(np.bincount(link_cell, minlength=len(keys)))
+    return Cells(
+        **cells,
+        release_covered=covered[0],
+        drop_off=covered[1] * rate[1],
+        link_ends=link_ends,
+        link_cohort=paths.cohort[path],
+    ), rate[0]
+
+
+def _limit_join(left: Array, right: Array, place: str) -> None:
+    ranked = np.sort(right)
+    pairs = np.sum(np.searchsorted(ranked, left, "right") - np.searchsorted(ranked, left, "left"))
+    limits.MODEL_CELLS.check(_ARRAYS_BY_LINK * int(pairs), place)
+
+
+def _doubt_other_species(
+    place: str, kind: str, rates: InducedRates, stocks: Stocks, fisheries: Fisheries, catch: Catch
+) -> None:
+    """Warn of rates that follow a catch which the fishery never has."""
+    kinds, fishery = len(fisheries.species_names), rates.slot // 12
+    caught = catch.slot // 12 * kinds + stocks.species[stocks.year_stock[catch.year]]
+    idle = (rates.species != fisheries.species[fishery]) & ~np.isin(fishery * kinds + rates.species, caught)
+    for number, species in dict.fromkeys(zip(fishery[idle], rates.species[idle], strict=True)):
+        warn(
+            f"{place}: {quote(fisheries.labels['fishery'][number])} lands no {fisheries.species_names[species]}, so "
+            f"its {kind} rate for them kills none. For another species than the one landed, use the kind ratio."
+        )
+
+
+def _whole_tables(stocks: Stocks, cells: Cells, first_month: int) -> tuple[Array, ...]:
+    years = np.arange(len(stocks.year_stock))
+    first, last = np.full(len(years), len(stocks.cohort_year)), np.zeros(len(years), np.intp)
+    np.minimum.at(first, stocks.cohort_year, np.arange(len(stocks.cohort_year)))
+    np.maximum.at(last, stocks.cohort_year, np.arange(len(stocks.cohort_year)))
+    youngest, stride = np.isin(years, stocks.first_year), stocks.ages[stocks.year_stock]
+    by_age = np.argsort(-stocks.year_age, kind="stable")
+    step = (cells.slot - first_month) % 12
+    links = cells.link_ends[:-1], cells.link_ends[1:]
+    return (
+        np.column_stack([stocks.year_age, youngest, stocks.oldest, first, last, stride, by_age]),
+        np.column_stack([stocks.cohort_year, stocks.cohort_substock]),
+        np.column_stack([cells.kind, cells.year, cells.maturity, step, cells.pool, *links]),
+        cells.link_cohort,
+        np.searchsorted(24 * cells.year + 12 * cells.maturity + step, np.arange(24 * len(years) + 1)),
+    )
+
+
+def _real_tables(
+    stocks: Stocks, fisheries: Fisheries, catch: Catch, cells: Cells, first_month: int
+) -> tuple[Floats, ...]:
+    gauges = fisheries.gauges(days.by_month(fisheries.open_days) > 0, cells.slot, cells.species)
+    limit = np.full(len(gauges.own), np.finfo(float).max)
+    np.minimum.at(limit, np.repeat(np.arange(len(limit)), np.diff(gauges.ends)), fisheries.limit.ravel()[gauges.slots])
+    lengths = np.roll(stocks.lengths, -first_month, axis=2).reshape(-1, 24)
+    return (
+        np.column_stack([lengths, stocks.sd_at_zero[stocks.year_stock], stocks.sd_slope[stocks.year_stock]]),
+        stocks.shares[stocks.cohort_substock],
+        np.column_stack([cells.from_catch(catch.number), limit[gauges.of_cell], cells.release_covered, cells.drop_off]),
+    )

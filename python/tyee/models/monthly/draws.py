@@ -1,0 +1,53 @@
+"""A batch whose settings bear on the calibration, so that each evaluation calibrates again."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from tyee.core.arrays import Floats
+from tyee.core.errors import InputError
+from tyee.core.keys import Key
+from tyee.core.native import CODES, core, raise_for_status
+from tyee.core.record import warn
+from tyee.models.monthly.calibration import Calibration
+from tyee.models.monthly.offers import MULTIPLIERS, targets
+from tyee.models.monthly.simulation import Season, doubt_batch
+from tyee.models.monthly.sparse import ends
+
+
+class Draws:
+    """Computes `sums` of the fates from values of the `varied` settings."""
+
+    def __init__(
+        self, season: Season, fit: Calibration, inputs: Floats, varied: Sequence[Key], sums: Sequence[Floats]
+    ) -> None:
+        coast = season.coast
+        changed = [targets(season, key) for key in varied]
+        counted = [np.flatnonzero(weights) for weights in sums]
+        self._arguments = (
+            *(coast.whole, coast.reals, inputs, *season.arguments),
+            np.array([key.name in MULTIPLIERS for key in varied], np.int32),
+            *(ends([len(at) for at in changed]), np.concatenate(changed).astype(np.int32)),
+            *(ends([len(at) for at in counted]), np.concatenate(counted).astype(np.int32)),
+            np.concatenate([weights[at] for weights, at in zip(sums, counted, strict=True)]),
+        )
+        self._known = fit.overdrawn.any(), fit.left_out.any()
+        self._names = ", ".join(key.text for key in varied)
+        self.chunk = int(np.clip(200_000 // len(season.fates.cohort), 1, 256))
+
+    def __call__(self, values: Floats) -> Floats:
+        sums, doubts, status = core.monthly.draws(*self._arguments, values.T)
+        if status == CODES.status_bad_input:
+            raise InputError(
+                f"settings {self._names}: with some of these values the model cannot be calibrated: no fish of a "
+                "catch is legal, an SD of length is not positive, or the abundance overflows. Narrow their range."
+            )
+        raise_for_status(status, "evaluate")
+        induced, added, overdrawn, left_out = doubts.T
+        doubt_batch(induced, added)
+        if overdrawn.any() and not self._known[0]:
+            warn("In some evaluations a substock is allocated more fish than it has, and is held at zero.")
+        if left_out.any() and not self._known[1]:
+            warn("In some evaluations induced deaths have no fish to fall on, and are left out.")
+        result: Floats = sums.T
+        return result

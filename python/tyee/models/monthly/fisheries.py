@@ -1,0 +1,192 @@
+"""The fisheries: who they are, when they are open, what they release and what they pay.
+
+A *slot* is one fishery in one calendar month: 12 * fishery + month, counting from 0.
+"""
+
+from collections import Counter
+from dataclasses import dataclass
+
+import numpy as np
+
+from tyee.core import limits
+from tyee.core.arrays import Array, Flags, Floats, Integers
+from tyee.core.errors import Problems
+from tyee.core.names import fold
+from tyee.io.tables import Table
+from tyee.models.monthly import days
+from tyee.models.monthly.doubts import doubt_rows
+from tyee.models.monthly.inputs import Inputs
+from tyee.models.monthly.sparse import add_up, ends, group, join
+
+FISHERY_COLUMNS = ("fishery", "area", "gear", "participant", "species")
+_GRADE_ROUNDING = 1e-12  # a mean of weights that all lie on a grade's edge reaches that grade
+
+
+@dataclass(frozen=True)
+class Gauges:
+    """For each of some cells, the slots whose lowest open limit decides which of its fish are released."""
+
+    of_cell: Array
+    ends: Integers
+    slots: Integers
+    own: Flags  # by gauge: it is the cell's own slot
+
+
+@dataclass(frozen=True)
+class Fisheries:
+    """Arrays by fishery, and then by day or month."""
+
+    labels: dict[str, Array]  # FISHERY_COLUMNS, each name in one spelling
+    area_names: Array
+    species_names: Array  # those of the stocks too
+    area: Array
+    species: Array
+    fleet: Array  # the same for fisheries of one area, gear and participant
+    counts_spawners: Flags
+    open_days: Flags
+    limit: Floats  # 0 is none
+    last_day: Array  # of its season that crosses the new year, or else 31 December
+
+    def __len__(self) -> int:
+        return len(self.area)
+
+    def gauges(self, is_open: Flags, slot: Array, species: Array) -> Gauges:
+        """Find the limit that each `slot` applies to each `species`: its own, or that of its fleet's open fishery."""
+        kinds = len(self.species_names)
+        fishery, month = np.divmod(slot, 12)
+        wanted = np.where(species == self.species[fishery], ~slot, (self.fleet[fishery] * kinds + species) * 12 + month)
+        keys, of_cell = np.unique(wanted, return_inverse=True)
+        every, opened = np.arange(is_open.size), np.flatnonzero(is_open)
+        offered = np.concatenate([~every, (self.fleet * kinds + self.species)[opened // 12] * 12 + opened % 12])
+        gauge, found = join(keys, offered)
+        slots = np.concatenate([every, opened])[found].astype(np.int32)
+        return Gauges(of_cell, ends(np.bincount(gauge, minlength=len(keys))), slots, keys < 0)
+
+
+@dataclass(frozen=True)
+class InducedRates:
+    """The rows of one kind in the table induced, by slot and species."""
+
+    slot: Array
+    species: Array
+    covered: Floats  # the share of the slot's open days that the rows cover
+    rate: Floats  # on those days
+
+
+def build_fisheries(inputs: Inputs, problems: Problems) -> Fisheries:
+    """Join the tables fisheries and seasons."""
+    table = inputs.fisheries
+    limits.MODEL_CELLS.check(days.YEAR * (len(table) + len(inputs.seasons) + len(inputs.induced)), table.place)
+    table.require_unique(["fishery"], problems)
+    names, codes = {}, {}
+    for column in FISHERY_COLUMNS[1:]:
+        cells = table[column].tolist() + (inputs.stocks[column].tolist() if column == "species" else [])
+        first: dict[str, tuple[int, str]] = {}
+        numbers = [first.setdefault(fold(cell), (len(first), cell))[0] for cell in cells]
+        names[column] = np.array([name for _, name in first.values()], dtype=object)
+        codes[column] = np.array(numbers[: len(table)])
+    counts_spawners = np.array([fold(gear) == "escapement" for gear in table["gear"]])
+    seasons = inputs.seasons
+    fishery = seasons.lookup("fishery", table["fishery"], "fisheries", problems)
+    open_days, limit = _calendar(seasons, fishery, counts_spawners, problems)
+    crossing = (seasons["opens"] > seasons["closes"]) & (fishery >= 0)
+    last_day = np.full(len(table), 1231)
+    np.minimum.at(last_day, fishery[crossing], seasons["closes"][crossing])
+    return Fisheries(
+        labels={"fishery": table["fishery"]} | {column: names[column][codes[column]] for column in names},
+        area_names=names["area"],
+        species_names=names["species"],
+        area=codes["area"],
+        species=codes["species"],
+        fleet=group(codes["area"], codes["gear"], codes["participant"])[0],
+        counts_spawners=counts_spawners,
+        open_days=open_days,
+        limit=limit,
+        last_day=last_day,
+    )
+
+
+def _calendar(seasons: Table, fishery: Array, counts_spawners: Flags, problems: Problems) -> tuple[Flags, Floats]:
+    """Return the open days of each fishery, and the limit in force on most of them in each month."""
+    spawners = (fishery >= 0) & counts_spawners[fishery]
+    doubt = "an escapement counts fish of every size, so its limit is not used."
+    doubt_rows(seasons, spawners & (seasons["size_limit"] > 0), "size_limit", doubt)
+    daily = np.full((len(counts_spawners), days.YEAR), -1.0)
+    marked = days.between(seasons["opens"], seasons["closes"])
+    clashes = np.zeros(len(seasons), bool)
+    for row in np.flatnonzero((fishery >= 0) & ~spawners):
+        earlier = daily[fishery[row], marked[row]]
+        clashes[row] = ((earlier >= 0) & (earlier != seasons["size_limit"][row])).any()
+        daily[fishery[row], marked[row]] = seasons["size_limit"][row]
+    problem = "overlaps an earlier season of this fishery that has another limit. Give each day one limit."
+    seasons.refuse(clashes, None, problem, problems)
+
+    open_days = daily >= 0
+    limit = np.maximum.reduceat(daily, days.STARTS, axis=1)
+    lowest = np.minimum.reduceat(np.where(open_days, daily, np.inf), days.STARTS, axis=1)
+    for mixed, month in np.argwhere(lowest < limit):
+        in_force = daily[mixed, open_days[mixed] & (month == days.MONTH_OF)]
+        limit[mixed, month] = Counter(in_force.tolist()).most_common(1)[0][0]  # of equals, the earliest
+    return open_days, np.maximum(limit, 0)
+
+
+def induced_rates(table: Table, fisheries: Fisheries, problems: Problems) -> dict[str, InducedRates]:
+    """Spread the rows of the table induced over the months, by kind."""
+    fishery = table.lookup("fishery", fisheries.labels["fishery"], "fisheries", problems)
+    species = table.lookup("species", fisheries.species_names, "stocks or fisheries", problems)
+    problem = "this fishery counts spawners, and kills none. Remove the row."
+    table.refuse((fishery >= 0) & fisheries.counts_spawners[fishery], "fishery", problem, problems)
+    problem = "a release or drop-off rate is a share from 0 to 1: for 26%, write 0.26."
+    table.refuse((table["kind"] != "ratio") & (table["rate"] > 1), "rate", problem, problems)
+
+    # Catch in a closed month is taken to come from all of its days.
+    fished = fisheries.open_days | (days.by_month(fisheries.open_days) == 0)[:, days.MONTH_OF]
+    marked = days.between(table["starts"], table["ends"])
+    share = days.by_month(marked & fished[fishery]) / days.by_month(fished)[fishery]
+    known = (fishery >= 0) & (species >= 0)
+    seen: dict[tuple[int, int, str], Flags] = {}
+    overlaps = np.zeros(len(table), bool)
+    for number in np.flatnonzero(known):
+        before = seen.setdefault((fishery[number], species[number], table["kind"][number]), np.zeros(days.YEAR, bool))
+        overlaps[number] = (before & marked[number]).any()
+        before |= marked[number]
+    doubt_rows(table, overlaps, None, "overlaps an earlier row of this fishery, species and kind. Their rates add up.")
+
+    rates = {}
+    for kind in ("ratio", "release", "drop-off"):
+        row, month = np.nonzero((share > 0) & (known & (table["kind"] == kind))[:, None])
+        slot = 12 * fishery[row].astype(np.intp) + month
+        merged, first = group(slot, species[row])
+        covered = np.minimum(add_up(merged, share[row, month], len(first)), 1)
+        weighted = add_up(merged, share[row, month] * table["rate"][row], len(first))
+        rates[kind] = InducedRates(slot[first], species[row][first], covered, weighted / covered)
+    return rates
+
+
+@dataclass(frozen=True)
+class Prices:
+    """The price grades, by fishery and then weight."""
+
+    fishery: Array
+    min_weight: Floats
+    price: Floats
+    by_weight: Flags
+
+    def per_fish(self, fishery: Array, weight: Floats) -> Floats:
+        """Return the value of one fish of each mean weight: the highest grade reached applies, and none gives 0."""
+        cell, grade = join(fishery, self.fishery)
+        reached = weight[cell] * (1 + _GRADE_ROUNDING) >= self.min_weight[grade]
+        best = np.full(len(fishery), -1)
+        np.maximum.at(best, cell[reached], grade[reached])
+        price: Floats = np.append(self.price, 0.0)[best]
+        return price * np.where(np.append(self.by_weight, False)[best], weight, 1.0)
+
+
+def build_prices(table: Table, fisheries: Fisheries, problems: Problems) -> Prices:
+    """Check the table prices."""
+    fishery = table.lookup("fishery", fisheries.labels["fishery"], "fisheries", problems)
+    table.require_unique(["fishery", "min_weight"], problems)
+    doubt = "this fishery counts spawners, which are not landed. The price is not used."
+    doubt_rows(table, (fishery >= 0) & fisheries.counts_spawners[fishery], "fishery", doubt)
+    order = np.lexsort((table["min_weight"], fishery))
+    return Prices(fishery[order], table["min_weight"][order], table["price"][order], table["per"][order] == "weight")

@@ -1,0 +1,121 @@
+"""The files of a monthly model, and what each column may hold."""
+
+import math
+from dataclasses import dataclass
+from typing import Annotated
+
+from tyee.core.errors import Problems
+from tyee.core.names import MONTHS
+from tyee.io.columns import Column
+from tyee.io.folder import Folder, ModelFile
+from tyee.io.tables import Table
+from tyee.io.toml import Month, Schema, keyword
+
+MATURITIES = ("immature", "mature")
+MONTH_COLUMNS = tuple(month[:3] for month in MONTHS)
+OLDEST_AGE = 100
+LARGEST = 1e15  # of any count, size, price or rate: sums of their products stay finite
+
+
+class Units(Schema):
+    """Labels only: nothing is converted."""
+
+    length: str = ""
+    weight: str = ""
+    value: str = ""
+
+
+class MonthlyFile(ModelFile):
+    """model.toml."""
+
+    units: Units = Units()
+    first_month: Month = 1
+    order: Annotated[str, keyword("natural-first", "fishing-first")] = "natural-first"
+
+
+def _amount(name: str, blank: float | None = None, *, optional: bool = False, above_low: bool = False) -> Column:
+    return Column(name, "number", high=LARGEST, blank=blank, optional=optional, above_low=above_low)
+
+
+_STOCK, _SUBSTOCK, _FISHERY, _SPECIES, _AREA = map(Column, ("stock", "substock", "fishery", "species", "area"))
+_AGE = Column("age", "integer", high=OLDEST_AGE)
+_MATURITY = Column("maturity", "keyword", choices=MATURITIES)
+
+_TABLES = {
+    "fisheries": (_FISHERY, _AREA, _SPECIES, Column("participant", blank=""), Column("gear")),
+    "seasons": (_FISHERY, Column("opens", "day"), Column("closes", "day"), _amount("size_limit", 0.0)),
+    "induced": (
+        _FISHERY,
+        _SPECIES,
+        Column("starts", "day"),
+        Column("ends", "day"),
+        _amount("rate"),
+        Column("kind", "keyword", choices=("ratio", "release", "drop-off"), blank="ratio", optional=True),
+    ),
+    "prices": (
+        _FISHERY,
+        _amount("min_weight", 0.0),
+        _amount("price"),
+        Column("per", "keyword", choices=("weight", "fish")),
+    ),
+    "stocks": (
+        _STOCK,
+        _SPECIES,
+        _amount("short_length"),
+        _amount("short_sd", above_low=True),
+        _amount("long_length"),
+        _amount("long_sd", above_low=True),
+    ),
+    "life": (
+        _STOCK,
+        _AGE,
+        _MATURITY,
+        Column("annual_mortality", "number", high=1, below_high=True),
+        *(Column(month[:3], "number", high=LARGEST, above_low=True, aliases=(month,)) for month in MONTHS),
+    ),
+    "substocks": (_STOCK, _SUBSTOCK, Column("share", "number", high=1)),
+    "paths": (_STOCK, _SUBSTOCK, _AGE, _MATURITY, _AREA),
+    "catch": (
+        _STOCK,
+        _FISHERY,
+        _AGE,
+        Column("sex", "keyword", choices=("F", "M", "female", "male"), blank="", optional=True),
+        _MATURITY,
+        Column("month", "month"),
+        _amount("number"),
+        _amount("length", math.nan, optional=True),
+        _amount("weight", math.nan),
+    ),
+}
+_OPTIONAL = ("induced", "prices")
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """A model folder whose every cell is sound. Whether the tables agree is not yet known."""
+
+    file: MonthlyFile
+    fisheries: Table
+    seasons: Table
+    induced: Table
+    prices: Table
+    stocks: Table
+    life: Table
+    substocks: Table
+    paths: Table
+    catch: Table
+
+
+def read_inputs(folder: Folder) -> Inputs:
+    """Read every table, and raise one InputError with the problems of them all."""
+    problems = Problems()
+    tables = {}
+    with problems.gather():
+        file = folder.settings(MonthlyFile)
+    with problems.gather():
+        folder.expect(list(_TABLES))
+    for name, columns in _TABLES.items():
+        with problems.gather():
+            tables[name] = folder.table(name, columns, optional=name in _OPTIONAL)
+    problems.raise_if_any()
+    return Inputs(file, **tables)

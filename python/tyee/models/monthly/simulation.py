@@ -1,0 +1,145 @@
+"""A coast under one set of regulations: its cells, the fates of its fish, and the call that counts them."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from tyee.core.arrays import Array, Floats, Integers
+from tyee.core.names import MONTHS, quote
+from tyee.core.native import core, raise_for_status
+from tyee.core.record import warn
+from tyee.models.monthly import days
+from tyee.models.monthly.coast import SPAWNERS, Coast
+from tyee.models.monthly.regulations import Regulations
+from tyee.models.monthly.sparse import add_up, group, join, records, spans
+
+MEASURES = ("landed", "yield", "value", "induced", "escapement")
+
+# A steep rise in the share below a limit is doubtful if it adds more than this share to the induced deaths.
+_DOUBTFUL_SHARE = 0.05
+_STEEP_RISE = (
+    "the share of fish below the limit is more than ten times what it was in calibration, which multiplies the "
+    "induced deaths given as a ratio. If those include drop-offs, or rest on very few short fish, the result is too "
+    "high: in the table induced, give the kinds release and drop-off in place of ratio."
+)
+
+
+class Run(NamedTuple):
+    """The arrays of run_t in fortran/monthly/simulation.f90."""
+
+    fates: Floats
+    doubtful: Floats
+    natural: Floats
+    legal: Floats
+    short: Floats
+
+
+@dataclass(frozen=True)
+class Fates:
+    """What each element of Run.fates counts."""
+
+    cohort: Array
+    maturity: Array
+    month: Array
+    fishery: Array  # -1 for the spawners of a stock that has no escapement in the data
+    worth: dict[str, Floats]  # what one of its fish adds to each of MEASURES
+
+
+class Season:
+    """The cells of the calibration, each in every month that uses its rates."""
+
+    def __init__(self, coast: Coast, rules: Regulations) -> None:
+        self.coast, self.rules, self.in_force = coast, rules, rules.in_force
+        cells = coast.cells
+        fished = np.flatnonzero(rules.source >= 0)
+        self.origin, found = join(cells.slot, fished - fished % 12 + rules.source.ravel()[fished])
+        self.slot = fished[found]
+        self.step = coast.step(self.slot)
+        is_open = days.by_month(rules.open_days) > 0
+        self.gauges = coast.fisheries.gauges(is_open, self.slot, cells.species[self.origin])
+        self.link_cell, self.link_origin = spans(cells.link_ends[self.origin], cells.link_ends[self.origin + 1])
+        #: The scenario as the kernels take it.
+        self.arguments: tuple[Integers, ...] = (
+            records(self.origin, self.step, self.slot, self.gauges.of_cell),
+            self.gauges.ends,
+            self.gauges.slots,
+        )
+
+    def inputs(self, biology: Floats) -> Floats:
+        """Return the vector of inputs, with these regulations in place of those that `biology` has."""
+        rules = self.rules
+        regulations = np.concatenate([rules.effort * rules.season, rules.limit, rules.closed], axis=None)
+        return np.concatenate([regulations, biology[len(regulations) :]])
+
+    def simulate(self, inputs: Floats) -> Run:
+        """Follow every recruit to its end."""
+        coast = self.coast
+        sizes = len(coast.stocks.cohort_year), len(self.link_cell)
+        *arrays, status = core.monthly.simulation(*sizes, coast.whole, coast.reals, inputs, *self.arguments)
+        raise_for_status(status, "simulation")
+        return Run(*(array.T for array in arrays))
+
+    @cached_property
+    def fates(self) -> Fates:
+        """Label the fates: those of the links, twice, and then one for each cohort, maturity and step."""
+        coast, cells = self.coast, self.coast.cells
+        origin, slot = self.origin[self.link_cell], self.slot[self.link_cell]
+        cohort, maturity, step = np.indices((len(coast.stocks.cohort_year), 2, 12)).reshape(3, -1)
+        home = _spawning_grounds(coast)[coast.stocks.year_stock[coast.stocks.cohort_year[cohort]]]
+        spawns = (cells.kind[origin] == SPAWNERS).astype(float)
+        none, no_strays = np.zeros(len(origin)), np.zeros(len(cohort))
+        each = {
+            "landed": (cells.catch[origin] >= 0) * (1 - spawns),
+            "yield": cells.from_catch(coast.catch.weight)[origin] * (1 - spawns),
+            "value": cells.from_catch(coast.catch.value)[origin] * (1 - spawns),
+        }
+        worth = {name: np.concatenate([values, none, no_strays]) for name, values in each.items()}
+        worth["induced"] = np.concatenate([none, 1 - spawns, no_strays])
+        worth["escapement"] = np.concatenate([spawns, none, maturity])
+
+        def laid_out(of_links: Array, of_months: Array) -> Array:
+            return np.concatenate([of_links, of_links, of_months])
+
+        return Fates(
+            cohort=laid_out(cells.link_cohort[self.link_origin], cohort),
+            maturity=laid_out(cells.maturity[origin], maturity),
+            month=laid_out(slot % 12, (step + coast.first_month) % 12),
+            fishery=laid_out(slot // 12, home),
+            worth=worth,
+        )
+
+    def doubts(self, run: Run) -> list[str]:
+        """Return the warnings of a run."""
+        added, induced = float(run.doubtful.sum()), float((run.fates * self.fates.worth["induced"]).sum())
+        if not _adds_much(induced, added):
+            return []
+        slot = int(np.argmax(add_up(self.slot[self.link_cell], run.doubtful, 0)))
+        fishery = quote(self.coast.fisheries.labels["fishery"][slot // 12])
+        return [
+            f"{added:.6g} of the run's {induced:.6g} induced deaths, most of them in {fishery} in "
+            f"{MONTHS[slot % 12].title()}, arise where {_STEEP_RISE}"
+        ]
+
+
+def doubt_batch(induced: Floats, added: Floats) -> None:
+    """Warn if a steep rise adds much to the induced deaths of any evaluation."""
+    if _adds_much(induced, added):
+        warn(f"In some evaluations, over {_DOUBTFUL_SHARE:.0%} is added to the induced deaths where {_STEEP_RISE}")
+
+
+def _adds_much(induced: Floats | float, added: Floats | float) -> bool:
+    return bool(np.any(added > _DOUBTFUL_SHARE * np.maximum(induced - added, 0)))
+
+
+def _spawning_grounds(coast: Coast) -> Array:
+    """Return the escapement fishery that counts most spawners of each stock, or -1."""
+    catch = coast.catch
+    spawning = coast.fisheries.counts_spawners[catch.slot // 12]
+    stock, fishery = coast.stocks.year_stock[catch.year[spawning]], catch.slot[spawning] // 12
+    pair, first = group(stock, fishery)
+    home = np.full(len(coast.stocks.names), -1)
+    for row in first[np.argsort(add_up(pair, catch.number[spawning], 0), kind="stable")]:
+        home[stock[row]] = fishery[row]
+    return home

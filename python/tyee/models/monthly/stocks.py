@@ -1,0 +1,204 @@
+"""The fish: stocks, their ages and substocks, and where each can be caught."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from tyee.core import limits
+from tyee.core.arrays import Array, Flags, Floats
+from tyee.core.errors import MOST_PROBLEMS, Problems
+from tyee.core.names import fold, quote, suggest
+from tyee.io.tables import Table
+from tyee.models.monthly.doubts import doubt_rows
+from tyee.models.monthly.fisheries import Fisheries
+from tyee.models.monthly.inputs import MONTH_COLUMNS, OLDEST_AGE, Inputs
+from tyee.models.monthly.sparse import add_up, spans
+
+_SHARES_OFF = 2e-3  # thirds may be written 0.333
+
+
+@dataclass(frozen=True)
+class Stocks:
+    """A *year* is one age of a stock, and a *cohort* one age of a substock. Both run by their owner, then by age."""
+
+    # By stock:
+    names: Array
+    species: Array  # its number in Fisheries.species_names
+    youngest: Array
+    ages: Array  # how many it has
+    first_year: Array
+    sd_at_zero: Floats
+    sd_slope: Floats
+    # By substock, in the order of their stocks:
+    substock_stock: Array
+    substock_names: Array
+    shares: Floats
+    # By year, and then maturity and calendar month:
+    year_stock: Array
+    year_age: Array
+    given: Flags  # it has a row in the life table; if not, it borrows the other maturity's
+    mortality: Floats
+    lengths: Floats
+    # By cohort:
+    cohort_substock: Array
+    cohort_year: Array
+
+    def year_of(self, stock: Array, age: Array) -> Array:
+        """Return the year of each stock and age, or -1 if there is none."""
+        offset = age - self.youngest[stock]
+        return np.where((stock >= 0) & (offset >= 0) & (offset < self.ages[stock]), self.first_year[stock] + offset, -1)
+
+    @property
+    def oldest(self) -> Flags:
+        """Marks the last year of each stock."""
+        return np.diff(self.year_stock, append=-1).astype(bool)
+
+    def cohort_labels(self, cohort: Array) -> dict[str, Array]:
+        """Return the stock, substock and age of some cohorts."""
+        substock = self.cohort_substock[cohort]
+        return {
+            "stock": self.names[self.substock_stock[substock]],
+            "substock": self.substock_names[substock],
+            "age": self.year_age[self.cohort_year[cohort]],
+        }
+
+
+@dataclass(frozen=True)
+class Paths:
+    """Each place in which a cohort can be caught, once."""
+
+    cohort: Array
+    maturity: Array
+    area: Array
+
+
+def build_stocks(inputs: Inputs, fisheries: Fisheries, problems: Problems) -> Stocks | None:
+    """Join the tables stocks, life and substocks. Returns None if they do not fit together."""
+    stocks, life, substocks = inputs.stocks, inputs.life, inputs.substocks
+    own = Problems()
+    stocks.require_unique(["stock"], own)
+    life.require_unique(["stock", "age", "maturity"], own)
+    substocks.require_unique(["stock", "substock"], own)
+    life_stock = life.lookup("stock", stocks["stock"], "stocks", own)
+    substock_stock = substocks.lookup("stock", stocks["stock"], "stocks", own)
+    if not own:
+        for name, owners in (("life", life_stock), ("substocks", substock_stock)):
+            absent = ~np.isin(np.arange(len(stocks)), owners)
+            stocks.refuse(absent, "stock", f"this stock has no row in {name}. Add one.", own)
+    if not own:
+        youngest, ages = _age_ranges(inputs, life_stock, own)
+    if own:
+        with problems.gather():
+            own.raise_if_any()
+        return None
+
+    order = np.argsort(substock_stock, kind="stable")
+    owner = substock_stock[order]
+    limits.MODEL_CELLS.check(24 * 10 * int(ages[owner].sum()), substocks.place)
+    first_year = np.cumsum(ages) - ages
+    year_stock, year_age = spans(youngest, youngest + ages)
+    cohort_substock, cohort_year = spans(first_year[owner], (first_year + ages)[owner])
+    row = np.full((len(year_stock), 2), -1)
+    row[first_year[life_stock] + life["age"] - youngest[life_stock], maturity_of(life)] = np.arange(len(life))
+    given = row >= 0
+    row = np.where(given, row, row[:, ::-1])
+    lengths = np.column_stack([life[month] for month in MONTH_COLUMNS])
+    sd_at_zero, sd_slope = _sd_lines(inputs, life_stock, lengths, problems)
+    return Stocks(
+        names=stocks["stock"],
+        species=stocks.lookup("species", fisheries.species_names, "fisheries", problems),
+        youngest=youngest,
+        ages=ages,
+        first_year=first_year,
+        sd_at_zero=sd_at_zero,
+        sd_slope=sd_slope,
+        substock_stock=owner,
+        substock_names=substocks["substock"][order],
+        shares=_shares(substocks, substock_stock, problems)[order],
+        year_stock=year_stock,
+        year_age=year_age,
+        given=given,
+        mortality=life["annual_mortality"][row],
+        lengths=lengths[row],
+        cohort_substock=cohort_substock,
+        cohort_year=cohort_year,
+    )
+
+
+def maturity_of(table: Table) -> Array:
+    """Return 0 for each immature row and 1 for each mature one."""
+    return np.asarray(table["maturity"] == "mature", dtype=np.intp)
+
+
+def _age_ranges(inputs: Inputs, life_stock: Array, problems: Problems) -> tuple[Array, Array]:
+    has = np.zeros((len(inputs.stocks), OLDEST_AGE + 1), bool)
+    has[life_stock, inputs.life["age"]] = True
+    youngest = has.argmax(axis=1)
+    ages = OLDEST_AGE + 1 - has[:, ::-1].argmax(axis=1) - youngest
+    for stock in np.flatnonzero(has.sum(axis=1) != ages)[: MOST_PROBLEMS + 1]:
+        missing = youngest[stock] + has[stock, youngest[stock] :].argmin()
+        problems.add(
+            inputs.life.place,
+            f"{quote(inputs.stocks['stock'][stock])} has no row for age {missing}. "
+            "Give every age from its youngest to its oldest.",
+        )
+    return youngest, ages
+
+
+def _sd_lines(inputs: Inputs, life_stock: Array, lengths: Floats, problems: Problems) -> tuple[Floats, Floats]:
+    stocks = inputs.stocks
+    rise, run = stocks["long_sd"] - stocks["short_sd"], stocks["long_length"] - stocks["short_length"]
+    level = np.abs(run) < 1e-9
+    problem = "it equals short_length, yet the two SDs differ. Give two different lengths."
+    stocks.refuse(level & (rise != 0), "long_length", problem, problems)
+    slope = np.divide(rise, run, out=np.zeros(len(stocks)), where=~level)
+    at_zero = stocks["short_sd"] - slope * stocks["short_length"]
+    sd = at_zero[life_stock, None] + slope[life_stock, None] * lengths
+    problem = "the stock's line gives an SD of 0 or less at these lengths. Check them, and the SDs in stocks."
+    inputs.life.refuse((sd <= 0).any(axis=1), None, problem, problems)
+    return at_zero, slope
+
+
+def _shares(substocks: Table, stock: Array, problems: Problems) -> Floats:
+    totals = add_up(stock, substocks["share"], 0)
+    off = np.abs(totals - 1) > _SHARES_OFF
+    for wrong in np.flatnonzero(off)[: MOST_PROBLEMS + 1]:
+        row = np.argmax(stock == wrong)
+        problems.add(
+            substocks.where(row, "share"),
+            f"the shares of {quote(substocks['stock'][row])} add up to {totals[wrong]:g}. Make them add up to 1.",
+        )
+    shares: Floats = substocks["share"] / np.where(off | np.isclose(totals, 1, rtol=1e-14, atol=0), 1, totals)[stock]
+    return shares
+
+
+def build_paths(paths: Table, stocks: Stocks, fisheries: Fisheries, problems: Problems) -> Paths:
+    """Find the cohort and area of each row of paths."""
+    stock = paths.lookup("stock", stocks.names, "stocks", problems)
+    owned = zip(stocks.substock_stock.tolist(), stocks.substock_names, strict=True)
+    known = {(owner, fold(name)): number for number, (owner, name) in enumerate(owned)}
+    pairs = list(zip(stock.tolist(), paths["substock"].tolist(), strict=True))
+    found = {pair: known.get((pair[0], fold(pair[1])), -1) for pair in dict.fromkeys(pairs)}
+    for owner, name in [pair for pair, number in found.items() if number < 0 <= pair[0]][: MOST_PROBLEMS + 1]:
+        cure = suggest(name, stocks.substock_names[stocks.substock_stock == owner])
+        problem = f"{quote(name)} is not in substocks for {quote(stocks.names[owner])}. {cure}"
+        problems.add(paths.where(pairs.index((owner, name)), "substock"), problem)
+    substock = np.array([found[pair] for pair in pairs])
+
+    area = paths.lookup("area", fisheries.area_names, "fisheries", Problems())
+    year = stocks.year_of(stock, paths["age"])
+    doubt_rows(
+        paths,
+        area < 0,
+        "area",
+        lambda row: (
+            f"no fishery is in {quote(paths['area'][row])}, so the row has no effect. "
+            + suggest(paths["area"][row], fisheries.area_names)
+        ),
+    )
+    doubt_rows(paths, (year < 0) & (stock >= 0), "age", "life has no such age of this stock, so the row has no effect.")
+    cohort = np.searchsorted(stocks.cohort_substock, substock) + year - stocks.first_year[stock]
+    usable = (substock >= 0) & (area >= 0) & (year >= 0)
+    areas = len(fisheries.area_names)
+    part, area = np.divmod(np.unique(((2 * cohort + maturity_of(paths)) * areas + area)[usable]), areas)
+    return Paths(part // 2, part % 2, area)

@@ -1,0 +1,115 @@
+"""A model given as a table by age, as the arrays of fortran/yields/ages.f90."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from tyee.core import limits
+from tyee.core.arrays import Flags, Floats
+from tyee.core.errors import Problems
+from tyee.core.keys import Key, Setting
+from tyee.core.native import core
+from tyee.io.columns import Column
+from tyee.io.folder import Folder
+from tyee.io.tables import Table
+from tyee.models.yields.kernel import Batch, Edit, Population, instantaneous, total_numbers
+from tyee.models.yields.schema import LARGEST, UNITS_PER_YEAR, AgesFile
+
+# The vector: these, then natural mortality at each age.
+_HEAD = {"f": 0, "effort": 1, "retention": 1, "hooking": 0, "recruitment": 1, "growth": 1, "mortality_scale": 1}
+
+# The rows of the kernel's table: each with its upper bound, and its value when the column is left out.
+_ROWS = {
+    "selectivity": (LARGEST, 1),
+    "retention": (1, 1),
+    "catch_weight": (1e15, 0),
+    "length": (LARGEST, 0),
+    "price": (1e15, 0),
+    "spawning_weight": (1e15, 0),
+    "maturity": (1, 0),
+    "eggs": (1e15, 0),
+    "f_before_spawning": (1, 0),
+    "m_before_spawning": (1, 0),
+}
+_COLUMNS = (
+    Column("age", "integer"),
+    Column("natural_mortality", "number", high=LARGEST, optional=True, aliases=("m",)),
+    Column("conditional_mortality", "number", high=1, below_high=True, optional=True),
+    *(Column(name, "number", high=high, optional=True) for name, (high, _) in _ROWS.items()),
+)
+
+
+class AgeTable(Population):
+    """Age classes, each one unit of time long."""
+
+    part = "age"
+    method = "exact"
+    size_limit_position = None
+    limit_unit = ""
+
+    def __init__(self, file: AgesFile, folder: Folder) -> None:
+        table = folder.table("ages", _COLUMNS)
+        order = np.argsort(table["age"], kind="stable")
+        _check_table(table, order)
+        limits.YEARS.check(len(table) / UNITS_PER_YEAR[file.units.time], table.place)
+        self.place, self.units, self.plus_group = str(folder.file), file.units, file.plus_group
+        self.part_labels = table["age"][order]
+
+        given = {name: table[name][order] for name in table.given}
+        if "catch_weight" in given:
+            given.setdefault("spawning_weight", given["catch_weight"])
+        mortality = given.get("natural_mortality")
+        mortality = instantaneous(given["conditional_mortality"]) if mortality is None else mortality
+        self.base = np.concatenate([list(_HEAD.values()), mortality])
+        self.fishing_size = len(self.base)
+        self.cheap_positions = frozenset(range(len(self.base)))
+        self._rows = np.array([given.get(name, np.full(len(table), float(row[1]))) for name, row in _ROWS.items()])
+
+        needs = {
+            "yield": {"catch_weight"},
+            "biomass": {"catch_weight"},
+            "exploitable_biomass": {"catch_weight"},
+            "value": {"catch_weight", "price"},
+            "landed_length": {"length"},
+            "spawning_biomass": {"maturity", "spawning_weight"},
+            "eggs": {"maturity", "eggs"},
+        }
+        always = ("landed", "induced", "escapement", "natural_deaths")
+        self.available = frozenset([*always, *(name for name, columns in needs.items() if columns <= given.keys())])
+
+    def settings(self) -> list[Setting]:
+        return [
+            *self.common_settings(),
+            Setting("mortality_scale", "multiplier of M", high=LARGEST),
+            Setting("growth", "multiplier of the weights", high=LARGEST),
+            Setting("recruitment", "multiplier of the recruits", high=1e15),
+        ]
+
+    def edit(self, key: Key) -> Edit:
+        if key.name == "natural_mortality":
+            ages = key.mask(len(self.part_labels), {"age": self.part_labels})
+            return Edit(tuple((len(_HEAD) + np.flatnonzero(ages)).tolist()))
+        return self.common_edit(key.name) or Edit((list(_HEAD).index(key.name),), multiplies=True)
+
+    def check(self, batch: Batch) -> None:
+        """No two settings of a table by age can contradict each other."""
+
+    def totals(self, batch: Batch, names: Sequence[str], parts: Flags | None = None) -> Floats:
+        rows = np.vstack([self._rows, np.ones(len(self.part_labels)) if parts is None else parts])
+        results = core.tyee_yields.by_ages(
+            batch.base, rows, self.plus_group, batch.overrides(), batch.values.T, total_numbers(names)
+        )
+        return np.asarray(results.T)
+
+
+def _check_table(table: Table, order: np.ndarray) -> None:
+    problems = Problems()
+    table.require_unique(["age"], problems)
+    for gap in np.flatnonzero(np.diff(table["age"][order]) > 1):
+        missing = table["age"][order[gap]] + 1
+        problems.add(table.where(order[gap + 1], "age"), f"age {missing} is missing. Give a row for every age.")
+    if len(table.given & {"natural_mortality", "conditional_mortality"}) != 1:
+        problems.add(table.place, "give exactly one of the columns natural_mortality and conditional_mortality.")
+    if not table.given & {"catch_weight", "spawning_weight"}:
+        problems.add(table.place, "the table has no weights. Add the column catch_weight, spawning_weight or both.")
+    problems.raise_if_any()

@@ -1,0 +1,159 @@
+"""What the two forms of a yield model share: a vector of parameters, the settings that change it, and its totals."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from tyee.core.arrays import Array, Flags, Floats, Integers
+from tyee.core.keys import Key, Setting
+from tyee.models.yields.schema import LARGEST, Units
+
+#: In the order of fortran/yields/totals.f90.
+TOTALS = (
+    "landed", "yield", "value", "landed_length", "biomass", "spawning_biomass", "eggs", "natural_deaths",
+    "induced", "escapement", "escapement_weight", "exploitable_biomass", "longest",
+    "yield_calls", "yield_diverged", "yield_unconverged", "value_calls", "value_diverged", "value_unconverged",
+)  # fmt: skip
+
+#: Both parameter vectors start with these.
+F, EFFORT, RETENTION, HOOKING = range(4)
+
+
+@dataclass(frozen=True)
+class Edit:
+    """What a setting does to the parameter vector."""
+
+    positions: tuple[int, ...]
+    multiplies: bool = False
+    convert: Callable[[Floats], Floats] | None = None  #: from the user's value to the parameter's
+
+
+def instantaneous(conditional: Floats) -> Floats:
+    """Return the instantaneous rate that alone would kill this share in a unit of time."""
+    return -np.log1p(-conditional)
+
+
+def _stays_open(closed: Floats) -> Floats:
+    return 1 - closed
+
+
+@dataclass(frozen=True)
+class Batch:
+    """Evaluations, as a base vector and edits whose values differ between them."""
+
+    base: Floats
+    edits: tuple[Edit, ...]
+    values: Floats  #: (edit, evaluation), already converted
+    method: str
+
+    @property
+    def size(self) -> int:
+        """The number of evaluations."""
+        return int(self.values.shape[1])
+
+    def overrides(self) -> Integers:
+        """Return the edits as the kernels take them."""
+        rows = [(at + 1, i + 1, edit.multiplies) for i, edit in enumerate(self.edits) for at in edit.positions]
+        return np.array(rows, dtype=np.int32).reshape(-1, 3).T
+
+    def parameter(self, position: int) -> Floats:
+        """Return one parameter: a value for each evaluation, or just one if no edit touches it."""
+        value = self.base[position : position + 1]
+        for edit, values in zip(self.edits, self.values, strict=True):
+            if position in edit.positions:
+                value = value * values if edit.multiplies else values
+        return value
+
+    def fixing(self, positions: Iterable[int], value: float) -> "Batch":
+        """Return the batch with some parameters held at one value."""
+        fixed = set(positions)
+        base = self.base.copy()
+        base[list(fixed)] = value
+        edits = tuple(replace(e, positions=tuple(at for at in e.positions if at not in fixed)) for e in self.edits)
+        return replace(self, base=base, edits=edits)
+
+    def trying(self, position: int, values: Floats) -> "Batch":
+        """Return the batch with each evaluation repeated for each value in its row of `values`."""
+        repeated = np.repeat(self.values, values.shape[1], axis=1)
+        return replace(self, edits=(*self.edits, Edit((position,))), values=np.vstack([repeated, values.ravel()]))
+
+    def only(self, evaluations: Array | slice) -> "Batch":
+        """Return some of the evaluations."""
+        return replace(self, values=self.values[:, evaluations])
+
+
+class Population(ABC):
+    """A yield model's inputs, checked and laid out for its kernel."""
+
+    place: str  #: the file, for messages
+    units: Units
+    base: Floats
+    method: str
+    available: frozenset[str]  #: the totals that its inputs allow
+    part: str  #: what outputs are narrowed by: "group" or "age"
+    part_labels: Array
+    size_limit_position: int | None
+    limit_unit: str
+    fishing_size: int  #: how many parameters come before those of the biology
+    hooking_positions: tuple[int, ...] = (HOOKING,)  #: with these at 0, no released fish dies
+    cheap_positions: frozenset[int]  #: parameters that cost little to change between evaluations
+
+    @abstractmethod
+    def settings(self) -> list[Setting]:
+        """List the settings."""
+
+    @abstractmethod
+    def edit(self, key: Key) -> Edit:
+        """Return what a numeric setting does."""
+
+    @abstractmethod
+    def check(self, batch: Batch) -> None:
+        """Raise InputError if settings contradict one another or the method."""
+
+    @abstractmethod
+    def totals(self, batch: Batch, names: Sequence[str], parts: Flags | None = None) -> Floats:
+        """Return (total, evaluation), summed over the chosen groups or ages."""
+
+    def is_fishing(self, edit: Edit) -> bool:
+        """Tell whether the kernel makes an edit without laying out the biology anew."""
+        return all(position < self.fishing_size for position in edit.positions)
+
+    def common_settings(self, by_season: tuple[str, ...] = ()) -> list[Setting]:
+        """List the settings that both forms have."""
+        per_time, part = f"per {self.units.time}", (self.part,)
+        return [
+            Setting("f", "instantaneous rate at which the gear meets fully selected fish", per_time),
+            Setting("conditional_f", "f as the share that it alone would take", per_time, high=1, below_high=True),
+            Setting("effort", "multiplier of f", columns=by_season, high=LARGEST),
+            Setting("closed", "1 stops fishing", columns=by_season, high=1, whole=True),
+            Setting("hooking", "share of released fish that die", high=1),
+            Setting("release_mortality", "another name for hooking", high=1),
+            Setting("retention", "share of legal fish that are kept", high=1),
+            Setting("natural_mortality", "constant M, in place of the model's", per_time, part, high=LARGEST),
+        ]
+
+    @staticmethod
+    def common_edit(name: str, effort: tuple[int, ...] = (EFFORT,)) -> Edit | None:
+        """Return the edit of a fishing setting that both forms have."""
+        return {
+            "f": Edit((F,)),
+            "conditional_f": Edit((F,), convert=instantaneous),
+            "effort": Edit(effort, multiplies=True),
+            "closed": Edit(effort, multiplies=True, convert=_stays_open),
+            "hooking": Edit((HOOKING,)),
+            "release_mortality": Edit((HOOKING,)),
+            "retention": Edit((RETENTION,)),
+        }.get(name)
+
+    def apply(self, base: Floats, key: Key, value: float) -> None:
+        """Apply a single value of a setting to a parameter vector."""
+        edit = self.edit(key)
+        number = edit.convert(np.array(value)) if edit.convert else value
+        base[list(edit.positions)] = base[list(edit.positions)] * number if edit.multiplies else number
+
+
+def total_numbers(names: Sequence[str]) -> Integers:
+    """Return the numbers by which the kernels know these totals."""
+    return np.array([TOTALS.index(name) + 1 for name in names], dtype=np.int32)

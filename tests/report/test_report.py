@@ -1,0 +1,131 @@
+"""The HTML report, as text and in headless Chromium."""
+
+import base64
+import hashlib
+import os
+import re
+import shutil
+
+import numpy as np
+import pytest
+
+import tyee
+from tests.report.browser import Browser
+from tyee.core.charts import Bars
+from tyee.core.record import Record
+from tyee.core.result import Result
+from tyee.examples import example_folder
+from tyee.report import html
+
+TROLL = example_folder("troll")
+HOSTILE = '=</svg></title><script>document.title="x"</script><img src=x onerror=alert(1)> --> $a_b$ {{ 7*7 }} id="q"'
+
+
+@pytest.fixture(scope="module")
+def browser(tmp_path_factory):
+    program = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
+    if program is None or os.name != "posix":
+        pytest.skip("Chromium is not installed")
+    running = Browser(program, tmp_path_factory.mktemp("profile"))
+    yield running
+    running.close()
+
+
+@pytest.fixture(scope="module")
+def optimum(tmp_path_factory):
+    path = tmp_path_factory.mktemp("report") / "optimum.html"
+    vary = {"size_limit": (19, 33.5, 0.5), "f": (0.02, 0.4, 0.02)}
+    tyee.optimize(tyee.load(TROLL), vary, maximize="yield", subject_to=["escapement>=0.1"]).report(path)
+    return path
+
+
+def texts(browser, selector):
+    return browser.run(f"Array.from(document.querySelectorAll({selector!r}), (node) => node.textContent)")
+
+
+def test_the_answer_comes_first_and_nothing_is_fetched(browser, optimum):
+    browser.open(optimum)
+    assert texts(browser, "h2") == ["Answer", "Plots", "Tables", "Warnings", "How this was computed"]
+    assert texts(browser, ".lead")[0].endswith("kg, at size_limit = 25, f = 0.14.")
+    assert "yield (kg)" in texts(browser, "td")
+    assert [event["request"]["url"] for event in browser.reported("Network.requestWillBeSent")] == [optimum.as_uri()]
+    assert browser.reported("Log.entryAdded") == browser.reported("Runtime.exceptionThrown") == []
+    assert "http" not in optimum.read_text().replace("http-equiv", "")
+    ids = browser.run("Array.from(document.querySelectorAll('[id]'), (node) => node.id)")
+    assert len(ids) == len(set(ids))
+
+
+@pytest.mark.parametrize("width", [360, 1280])
+def test_the_page_fits_its_screen(browser, optimum, width):
+    browser.open(optimum, width)
+    assert browser.run("document.documentElement.scrollWidth") <= width
+    plots = browser.run("Array.from(document.querySelectorAll('figure svg'), (svg) => svg.clientWidth)")
+    assert len(plots) == 3
+    assert all(300 < plot <= width for plot in plots)
+
+
+def test_the_page_prints(browser, optimum):
+    browser.open(optimum)
+    pdf = base64.b64decode(browser.ask("Page.printToPDF")["data"])
+    assert 1 <= len(re.findall(rb"/Type /Page\b", pdf)) <= 4
+
+
+def test_a_wide_table_is_shrunk_to_fit_the_paper(browser, tmp_path):
+    Result("made-up", {"wide": {f"effort[fishery={i}]": [1.0, 2.0] for i in range(25)}}).report(tmp_path / "page.html")
+    browser.open(tmp_path / "page.html", 360)
+    assert browser.run("document.documentElement.scrollWidth") <= 360
+    browser.ask("Page.printToPDF")
+    browser.ask("Emulation.setEmulatedMedia", media="print")
+    width = browser.run("document.querySelector('table').getBoundingClientRect().width")
+    browser.ask("Emulation.setEmulatedMedia", media="")
+    assert 600 < width < 940  # Letter, sideways, within its margins
+
+
+def test_a_click_sorts_numbers_as_numbers_with_blanks_last(browser, tmp_path):
+    table = {"name": ["b", "a 10", "c", "a 9"], "fish": [9.0, np.nan, 10_000.0, -3.0]}
+    Result("made-up", {"catch": table}).report(tmp_path / "page.html")
+    browser.open(tmp_path / "page.html")
+    for column, expected in [(1, "a 9,b,c,a 10"), (1, "c,b,a 9,a 10"), (0, "a 9,a 10,b,c")]:
+        browser.run(f"document.querySelectorAll('th button')[{column}].click()")
+        assert texts(browser, "td:first-child") == expected.split(",")
+
+
+def test_names_stay_text(browser, tmp_path):
+    result = Result(
+        HOSTILE,
+        {HOSTILE: {HOSTILE: [HOSTILE], "n": [1]}},
+        notes=[HOSTILE],
+        totals={HOSTILE: 1.0},
+        charts=lambda: [Bars(HOSTILE, '$\\frac$ <b> id="q"', ["$a_b$ </text>"], {"x": [1]})],
+    )._finished(None, Record({HOSTILE: None}, {tmp_path / "<i>\udcff.csv": None}))
+    result.report(tmp_path / "page.html")
+    browser.open(tmp_path / "page.html")
+    for selector in ("title", "h1", "#answer p", "th", "td", "li"):
+        assert texts(browser, selector)[0] == HOSTILE
+    assert {'$\\frac$ <b> id="q"', "$a_b$ </text>"} <= set(texts(browser, "svg text"))
+    assert browser.run("document.querySelectorAll('script, img, b, i').length") == 1
+
+
+def test_a_command_gives_its_version_words_and_checksums(cli, tmp_path):
+    scenario = tmp_path / "short limit.toml"
+    scenario.write_text("[[change]]\nsize_limit = 25\n")
+    assert cli("compare", TROLL, scenario, "--report", tmp_path / "page.html").status == 0
+    page = (tmp_path / "page.html").read_text()
+    assert f"tyee {tyee.__version__}" in page
+    assert f"tyee compare {TROLL} &#39;{scenario}&#39; --report" in page
+    for path in (scenario, TROLL / "model.toml"):
+        assert hashlib.sha256(path.read_bytes()).hexdigest() in page
+
+
+def test_a_long_table_without_a_picture_is_cut_and_says_so():
+    vary = {"size_limit": np.arange(20, 31), "f": np.arange(10) / 20, "hooking": np.arange(10) / 10}
+    page = html.page(tyee.sweep(tyee.load(TROLL), vary))
+    assert "the first 1,000 of 1,100 rows" in page
+    assert page.count("<tr>") == 1001
+    assert "<svg" not in page
+
+
+def test_a_very_detailed_plot_goes_in_as_an_image(monkeypatch):
+    monkeypatch.setattr(html, "_LARGEST_SVG", 100)
+    page = html.page(tyee.sweep(tyee.load(TROLL), {"f": [0.1, 0.2]}, outputs=["yield"]))
+    assert base64.b64decode(re.findall(r'src="data:image/png;base64,([^"]*)"', page)[0]).startswith(b"\x89PNG")
