@@ -19,6 +19,13 @@ common_flags = fortran.get_supported_arguments(
   '-fno-tree-loop-distribute-patterns',
 )
 
+# Each model's equations are elemental procedures in a file of their own. The loops that call them vectorise only if
+# they are inlined, which across files takes link-time optimisation and a higher limit on their size.
+inlining_flags = ['-flto', '-flto-partition=one', '-fno-semantic-interposition', '--param=max-inline-insns-auto=80']
+if not fortran.links('end program', args: inlining_flags, name: 'link-time optimisation')
+  inlining_flags = []
+endif
+
 # One extension per instruction set; python/tyee/native.py chooses among them at import.
 builds = {'baseline': []}
 if host_machine.cpu_family() == 'x86_64' and host_machine.system() != 'windows'
@@ -52,6 +59,8 @@ f2py_runtime = static_library(
 
 foreach build, flags : builds
   name = '_core_' + build
+  # The machine code is written at the link, which therefore takes the same flags.
+  fortran_flags = common_flags + flags + (build == 'checked' ? [] : inlining_flags)
   wrappers = custom_target(
     name + '_wrappers',
     input: bindings,
@@ -65,7 +74,8 @@ foreach build, flags : builds
     name,
     [kernels, bindings, wrappers],
     c_args: c_flags + ['-O1'],
-    fortran_args: common_flags + flags,
+    fortran_args: fortran_flags,
+    link_args: fortran_flags,
     link_with: f2py_runtime,
     link_language: 'fortran',
     install: true,
