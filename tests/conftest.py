@@ -2,6 +2,8 @@
 
 import io
 import json
+import os
+import signal
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -17,6 +19,15 @@ settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, max_examples=25, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _usual_signals():
+    """A background job inherits an ignored Ctrl-C. Give the tests, and the processes they start, the usual one."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    if os.name == "posix":
+        signal.signal(signal.SIGCHLD, signal.SIG_DFL)
+        signal.pthread_sigmask(signal.SIG_UNBLOCK, [signal.SIGINT])
 
 
 @dataclass
@@ -70,11 +81,12 @@ def example(cli, tmp_path):
 
 @pytest.fixture(scope="session")
 def shared():
-    """Find other people's data, which the project does not hold, or skip the test."""
+    """Find other people's data, which the project does not hold, or skip the test. With CI=true, fail it."""
 
     def find(relative):
         if not (SHARED / relative).exists():
-            pytest.skip(f"../shared/{relative} is absent; it is not part of the project")
+            stop = pytest.fail if os.environ.get("CI", "").lower() == "true" else pytest.skip
+            stop(f"../shared/{relative} is absent; it is not part of the project")
         return SHARED / relative
 
     return find

@@ -4,18 +4,18 @@ import os
 import signal
 import subprocess
 import sys
-import time
 
 import pandas as pd
 import pytest
 
 import tyee
+from tests.signals import KILL, signalled
 from tyee.examples import example_folder, example_names
 
 TROLL, RIVERS = example_folder("troll"), example_folder("two-rivers")
 LONGER = RIVERS / "scenarios/longer-limit.toml"
 
-posix = pytest.mark.skipif(sys.platform != "linux", reason="uses Linux's signals and resource limits")
+posix = pytest.mark.skipif(sys.platform != "linux", reason="uses Linux's resource limits")
 
 
 def contents(folder):
@@ -27,9 +27,7 @@ def capped(limit, amount, *arguments):
     cap = f"resource.setrlimit(resource.{limit}, ({amount}, {amount}))"
     program = f"import resource, tyee.cli, tyee.core.native; {cap}; tyee.cli.main()"
     environment = {**os.environ, "OPENBLAS_NUM_THREADS": "1"}
-    return subprocess.run(
-        [sys.executable, "-c", program, *arguments], capture_output=True, text=True, env=environment, timeout=60
-    )
+    return subprocess.run([sys.executable, "-c", program, *arguments], capture_output=True, text=True, env=environment)
 
 
 def test_version(cli):
@@ -114,11 +112,14 @@ def test_check_lists_every_problem_at_once(cli, example):
 
 def test_an_input_is_never_overwritten(cli, example, tmp_path):
     folder = example("two-rivers")
-    (tmp_path / "link").symlink_to(folder)
+    if os.name == "posix":
+        (other_name := tmp_path / "link").symlink_to(folder)
+    else:
+        other_name = str(folder).upper()
     before = contents(folder)
     for place in (
         ["--out", folder],
-        ["--out", tmp_path / "link"],
+        ["--out", other_name],
         ["--report", folder / "scenarios/longer-limit.toml"],
     ):
         cli("run", folder, folder / "scenarios/longer-limit.toml", *place).refused("is an input")
@@ -145,17 +146,13 @@ def test_a_full_disk_leaves_earlier_outputs_whole(cli, tmp_path):
     assert contents(tmp_path) == before
 
 
-@posix
-@pytest.mark.parametrize("sent", ["SIGKILL", "SIGINT"])
+@pytest.mark.parametrize("sent", [KILL, signal.SIGINT], ids=["kill", "Ctrl-C"])
 def test_a_kill_while_writing_leaves_earlier_outputs_whole(tmp_path, sent):
     (tmp_path / "sweep.csv").write_text("earlier")
-    command = [sys.executable, "-m", "tyee", "sweep", TROLL, "--vary", "f=0:0.4:1e-6", "--out", tmp_path]
-    with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True) as process:
-        while process.poll() is None and not list(tmp_path.glob(".*.part")):
-            time.sleep(0.005)
-        process.send_signal(getattr(signal, sent))
-        assert "Traceback" not in process.communicate()[1]
-    assert process.returncode == (130 if sent == "SIGINT" else -9)
+    done = signalled(sent, 2, "sweep", TROLL, "--vary", "f=0:0.4:0.01", "--out", tmp_path)
+    killed = -KILL if os.name == "posix" else 3
+    assert (done.returncode, "Traceback" in done.stderr) == (killed if sent == KILL else 130, False)
+    assert len(list(tmp_path.glob(".*.part"))) == (1 if sent == KILL else 0)
     assert (tmp_path / "sweep.csv").read_text() == "earlier"
 
 

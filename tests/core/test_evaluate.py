@@ -99,7 +99,7 @@ def _in_child(_):
 def test_threads_work_after_a_fork():
     before = _in_child(None)
     with multiprocessing.get_context("fork").Pool(1) as pool:
-        assert pool.map_async(_in_child, [None]).get(timeout=60) == [before]
+        assert pool.map(_in_child, [None]) == [before]
 
 
 @pytest.mark.parametrize(

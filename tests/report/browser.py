@@ -72,6 +72,6 @@ class Browser:
         self.session = {}
         try:
             self.ask("Browser.close")
-            self.process.communicate(timeout=20)
+            self.process.communicate()
         finally:
             self.process.kill()

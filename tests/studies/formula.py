@@ -1,10 +1,8 @@
 """Made-up models whose outputs are formulas, so that a study's answer is known beforehand."""
 
-import signal
-import time
-
 import numpy as np
 
+from tests.signals import press_ctrl_c
 from tyee.core.batch import Plan
 from tyee.core.keys import Output, Setting
 from tyee.core.model import Model
@@ -53,13 +51,13 @@ def best_row(result):
 
 
 class Paced(Model):
-    """A real model in small batches that each pause, warn of high F, and after `limit` batches press Ctrl-C."""
+    """A real model in small batches that warn of high F. Batch number `limit` first calls `mishap`."""
 
     kind = "paced"
 
-    def __init__(self, model, pause=0.0, limit=None):
+    def __init__(self, model, limit=None, mishap=press_ctrl_c):
         super().__init__(model.title, model._settings.values(), model._outputs.values())
-        self.inner, self.pause, self.limit, self.calls = model, pause, limit, 0
+        self.inner, self.limit, self.mishap, self.calls = model, limit, mishap, 0
         self._record = model._record
 
     def _run(self, scenario, settings):
@@ -71,8 +69,7 @@ class Paced(Model):
         def compute(values):
             self.calls += 1
             if self.calls == self.limit:
-                signal.raise_signal(signal.SIGINT)
-            time.sleep(self.pause)
+                self.mishap()
             if any(key.name == "f" and row.min() > 0.39 for key, row in zip(varied, values, strict=True)):
                 warn("F is high.")
             return plan.compute(values)

@@ -1,20 +1,18 @@
 """Long studies: chunks, the progress bar, Ctrl-C, checkpoints and a real cluster on the loopback interface."""
 
 import io
-import os
 import random
 import signal
 import socket
-import subprocess
 import sys
-import threading
-import time
+from functools import partial
 
 import numpy as np
 import pytest
 from scipy import stats
 
 import tyee
+from tests.signals import die_once, signalled
 from tests.studies.formula import Formula, Paced
 from tyee.studies import progress
 
@@ -28,13 +26,6 @@ def assert_identical(one, other):
     assert one.tables.keys() == other.tables.keys()
     assert all(table.equals(other.tables[name]) for name, table in one.tables.items())
     assert one.warnings == other.warnings
-
-
-def wait_until(condition):
-    deadline = time.monotonic() + 60
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.01)
 
 
 @pytest.mark.parametrize("shape", [(100,), (3, 50), (50, 3), (5, 1, 7, 3), (2, 33)])
@@ -58,7 +49,7 @@ def test_progress_shows_on_a_terminal_alone(troll, monkeypatch, terminal):
     stream = io.StringIO()
     stream.isatty = lambda: terminal
     monkeypatch.setattr(sys, "stderr", stream)
-    monkeypatch.setattr(progress, "_PATIENCE", 0)
+    monkeypatch.setattr(progress, "_PATIENCE", -1)
     monkeypatch.setenv("TERM", "xterm")
     tyee.sweep(troll, GRID)
     assert ("1,200 of 1,200 evaluations" in stream.getvalue()) is terminal
@@ -134,35 +125,32 @@ def test_a_damaged_checkpoint_gives_the_right_result_or_an_input_error(tmp_path,
         assert "was damaged" in again.warnings[0]
 
 
-@pytest.mark.skipif(os.name != "posix", reason="sends SIGINT")
 def test_ctrl_c_stops_the_command_promptly(troll_path, tmp_path):
     vary = ["--vary=growth=0.9:1.1:0.0001", "--vary=hooking=0:1:0.001", "--set=method=yields1983"]
-    command = [sys.executable, "-m", "tyee", "sweep", troll_path, *vary, "--checkpoint", tmp_path]
-    process = subprocess.Popen(
-        command, stderr=subprocess.PIPE, text=True, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)
-    )
-    try:
-        wait_until(lambda: any(tmp_path.glob("*.chunk")))
-        process.send_signal(signal.SIGINT)
-        assert "Traceback" not in process.communicate(timeout=5)[1]
-    finally:
-        process.kill()
-    assert process.returncode == 130
+    # The fifth opening is that of the second chunk, after study.json and the first.
+    done = signalled(signal.SIGINT, 5, "sweep", troll_path, *vary, "--checkpoint", tmp_path)
+    assert (done.returncode, "Traceback" in done.stderr) == (130, False)
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["000000.chunk", "study.json"]
 
 
 @pytest.fixture(scope="module")
 def cluster():
-    distributed = pytest.importorskip("distributed")
-    with distributed.LocalCluster(
-        n_workers=2,
-        threads_per_worker=1,
-        host="127.0.0.1",
-        dashboard_address="127.0.0.1:0",
-        scheduler_kwargs={"dashboard": False},
-        worker_dashboard_address=None,
-        silence_logs=60,
-    ) as running:
-        yield running
+    """Two workers. Nothing here gives up on a slow machine."""
+    distributed, dask = pytest.importorskip("distributed"), pytest.importorskip("dask")
+    day = 86400
+    patience = {f"distributed.{name}": f"{day}s" for name in ("comm.timeouts.connect", "scheduler.worker-ttl")}
+    with pytest.MonkeyPatch.context() as patch, dask.config.set(patience):
+        patch.setattr("tyee.studies.cluster._CONNECTING", day)
+        with distributed.LocalCluster(
+            n_workers=2,
+            threads_per_worker=1,
+            host="127.0.0.1",
+            dashboard_address="127.0.0.1:0",
+            scheduler_kwargs={"dashboard": False},
+            worker_dashboard_address=None,
+            silence_logs=60,
+        ) as running:
+            yield running
 
 
 def test_draws_and_sweeps_are_identical_on_a_cluster(cli, troll, troll_path, cluster):
@@ -186,22 +174,10 @@ def test_a_workers_refusal_is_an_input_error(cli, troll_path, cluster):
 
 
 def test_a_worker_killed_part_way_changes_nothing(troll, cluster, tmp_path):
-    import psutil
-
-    victim = psutil.Process(next(iter(cluster.workers.values())).pid)
-    finished_at_kill = []
-
-    def kill():
-        wait_until(lambda: len(list(tmp_path.glob("*.chunk"))) >= 2)
-        victim.kill()
-        finished_at_kill.append(len(list(tmp_path.glob("*.chunk"))))
-
-    killer = threading.Thread(target=kill)
-    killer.start()
-    result = tyee.sweep(Paced(troll, pause=0.01), GRID, scheduler=cluster.scheduler_address, checkpoint=tmp_path)
-    killer.join()
-    assert not victim.is_running()
-    assert finished_at_kill[0] < len(list(tmp_path.glob("*.chunk")))
+    # The grid is 300 batches, so one of the two workers reaches its hundredth with chunks finished and more to do.
+    model = Paced(troll, limit=100, mishap=partial(die_once, tmp_path / "died"))
+    result = tyee.sweep(model, GRID, scheduler=cluster.scheduler_address)
+    assert (tmp_path / "died").exists()
     assert result.warnings == ["F is high."]
     assert_identical(result, tyee.sweep(Paced(troll), GRID))
 
