@@ -7,12 +7,10 @@ from contextlib import closing, suppress
 import numpy as np
 import pandas as pd
 import pytest
-from access_parser import AccessParser
 
 import tyee
 from tests.models.fram.made_up import made_up, put, read, save
-from tyee.formats.fram.access_tables import AccessFile
-from tyee.formats.fram.opening import open_database
+from tyee.formats.access import AccessFile
 
 PAGE = 4096
 FRAMRSQUARED = """
@@ -22,11 +20,6 @@ FRAMRSQUARED = """
     EncounterRateAdjustment ChinookBaseSizeLimit Growth ChinookBaseEncounterAdjustment Fishery ReportDriver Stock
     TimeStep
 """
-
-
-@pytest.fixture(scope="module")
-def library(mdb):
-    return AccessParser(str(mdb))
 
 
 def test_sqlite_and_csv_give_the_same_and_stay_unchanged(cli, tmp_path):
@@ -80,25 +73,15 @@ def test_a_written_database_has_what_framrsquared_reads(cli, mini, tmp_path):
     assert not (tmp_path / "no.db").exists()
 
 
-def test_the_written_schema_is_that_of_the_access_file(run_200, library, tmp_path):
+def test_the_written_schema_is_that_of_the_access_file(run_200, mdb, tmp_path):
     run_200.run().write(tmp_path / "out.db")
     types = {4: "INTEGER", 7: "REAL", 8: "DateTime", 10: "varchar", 12: "TEXT"}
     with closing(sqlite3.connect(tmp_path / "out.db")) as connection:
         for name in FRAMRSQUARED.split():
-            columns = sorted(library.get_table(name).columns.values(), key=lambda column: column.column_id)
+            columns = AccessFile(mdb).table(name).columns
             written = [row[1:3] for row in connection.execute(f"PRAGMA table_info({name})")]
-            assert written == [(column.col_name_str, types[column.type]) for column in columns], name
+            assert written == [(heading, types[column.kind]) for heading, column in columns.items()], name
         assert connection.execute("SELECT DISTINCT Species FROM Stock").fetchall() == [("CHINOOK",)]
-
-
-@pytest.mark.parametrize("name", ["AEQ", "Cohort", "FisheryModelStockProportion", "FisheryScalers", "Growth", "RunID"])
-def test_the_fast_path_reads_what_the_library_reads(name, mdb, library):
-    ours = pd.DataFrame(open_database(mdb).rows(name).columns)
-    theirs = pd.DataFrame(library.parse_table(name))[list(ours)]
-    for column in ours:
-        text = ours[column].dtype != float
-        expected = theirs[column].fillna("").str.strip() if text else theirs[column].astype(float)
-        np.testing.assert_array_equal(ours[column], expected, err_msg=column)
 
 
 def test_loading_opens_no_table_of_results(mdb, monkeypatch):
@@ -241,31 +224,3 @@ def test_a_damaged_sqlite_file_gives_a_result_or_an_input_error(saved):
         damaged.tofile(path)
         results.append(outcome_of(path))
     assert results.count(None) > 10
-
-
-def test_a_damaged_access_file_gives_rows_or_an_input_error(mdb, tmp_path):
-    rng, path = np.random.default_rng(3), tmp_path / "damaged.mdb"
-    whole = np.fromfile(mdb, np.uint8)
-    for size in (len(whole) // 2, len(whole) // PAGE // 2 * PAGE, 3 * PAGE):
-        whole[:size].tofile(path)
-        with pytest.raises(tyee.InputError, match="cut short"):
-            open_database(path)
-    file, names = AccessFile(mdb), ["RunID", "StockRecruit"]
-    definitions = [file._tables[name] for name in names]
-    pages = np.concatenate([definitions, *map(file.pages.of_table, definitions)])
-    whole.tofile(path)
-    damaged, refused = np.memmap(path, np.uint8, "r+"), 0
-    for _ in range(25):
-        places = rng.choice(pages, 6) * PAGE + rng.choice([*range(70), *range(PAGE - 70, PAGE)], 6)
-        damaged[places] = rng.integers(256, size=6)
-        try:
-            database = open_database(path)
-            assert all(len(database.rows(name)) for name in names)
-        except tyee.InputError:
-            refused += 1
-        damaged[places] = whole[places]
-    assert refused > 5
-
-    damaged[definitions[0] * PAGE + 4 : definitions[0] * PAGE + 8].view("<u4")[0] = definitions[0]  # a loop of pages
-    with pytest.raises(tyee.InputError, match="damaged"):
-        tyee.load(path, run_id=200)

@@ -5,8 +5,9 @@ from pathlib import Path
 
 import numpy as np
 
+from tyee.core.errors import InputError
 from tyee.core.names import squeeze
-from tyee.formats.fram.access_tables import AccessFile
+from tyee.formats.access import AccessFile, AccessTable
 from tyee.formats.fram.database import Database
 from tyee.io.tables import Table
 
@@ -16,16 +17,24 @@ class AccessDatabase(Database):
 
     def __init__(self, path: Path) -> None:
         self._file = AccessFile(path)
+        self._tables: dict[str, AccessTable] = {}
         super().__init__(path, self._file.names)
 
     def _read(self, name: str, wanted: Mapping[str, float]) -> Table:
-        stored = self._file.table(self._names[squeeze(name)])
-        headings = self._headings(name, stored.names)
-        rows = np.arange(len(stored))
-        for column in headings.keys() & wanted.keys():
-            cells = stored.columns([headings[column]], rows)[headings[column]]
-            with self._file.reading():
+        if name not in self._tables:
+            self._tables[name] = self._file.table(self._names[squeeze(name)])
+        stored = self._tables[name]
+        headings = self._headings(name, list(stored.columns))
+        rows = np.arange(1, len(stored) + 1)
+        for column in sorted(headings.keys() & wanted.keys()):
+            cells = stored.array_or_values(headings[column])
+            try:
                 ids = np.asarray(cells, dtype=float)
-            rows = rows[(ids == wanted[column]) | np.isnan(ids)]
-        found = stored.columns(list(headings.values()), rows)
-        return self._table(name, {column: found[heading] for column, heading in headings.items()}, (rows + 1).tolist())
+            except (TypeError, ValueError):
+                raise InputError(
+                    f"{stored.place}, column {column}: not every id is a number. Make the column a Number in Access."
+                ) from None
+            chosen = np.flatnonzero((ids == wanted[column]) | np.isnan(ids))
+            stored, rows = stored.take(chosen), rows[chosen]
+        found = {column: stored.array_or_values(heading) for column, heading in headings.items()}
+        return self._table(name, found, rows.tolist())
