@@ -1,52 +1,55 @@
 !> A batch of evaluations of a model with growth curves, taken in blocks that share their biology.
-module tyee_yield_batch
+module tyee_yields_batch
+    use tyee_codes, only: status_bad_input, status_ok
     use tyee_kinds, only: wp
-    use tyee_codes, only: status_ok, status_bad_input
-    use tyee_yield_1983, only: yields1983_block
-    use tyee_yield_biology, only: stock, unpack_stock, is_sound
-    use tyee_yield_exact, only: exact_block
-    use tyee_yield_fishing, only: fishing_block, fishing_size, at_size_limit, load_block
-    use tyee_yield_memo, only: memo, forget
-    use tyee_yield_overrides, only: override_list
-    use tyee_yield_panels, only: rules, life, make_rules, tabulate
-    use tyee_yield_stretch, only: shared_run
-    use tyee_yield_totals, only: block_size, integral_count, total_count, total_exploitable_biomass, total_induced, &
-                                 total_landed, total_value, total_value_counts, total_yield, total_yield_counts
+    use tyee_yields_1983, only: yields1983_block
+    use tyee_yields_biology, only: is_sound, stock
+    use tyee_yields_codes, only: fishing_size_limit, method_yields1983, n_fishing_parameters, n_integrals, n_totals, &
+                                 total_exploitable_biomass, total_induced, total_landed, total_value, &
+                                 total_value_calls, total_yield, total_yield_calls
+    use tyee_yields_exact, only: exact_block
+    use tyee_yields_fishing, only: fishing_block, load_block
+    use tyee_yields_memo, only: forget, memo
+    use tyee_yields_overrides, only: block_size, override_list
+    use tyee_yields_panels, only: life, make_rules, rules, tabulate
+    use tyee_yields_stock, only: read_stock, record_offsets
+    use tyee_yields_stretch, only: shared_run
     implicit none
     private
     public :: evaluate_batch
 
 contains
 
-    pure subroutine evaluate_batch(list, sizes, batch, as_1983, wanted, results, failures, status)
+    pure subroutine evaluate_batch(list, offsets, batch, method, wanted, results, failures, status)
         type(override_list), intent(in) :: list
-        integer, intent(in) :: sizes(3)                     !! Groups, seasons and price grades
+        type(record_offsets), intent(in) :: offsets
         real(wp), intent(in), contiguous :: batch(:, :)     !! (evaluation, column)
-        logical, intent(in) :: as_1983
-        integer, intent(in) :: wanted(:)                    !! Totals, as tyee_yield_totals numbers them
+        integer, intent(in) :: method
+        integer, intent(in) :: wanted(:)                    !! Totals, as tyee_yields_codes numbers them
         real(wp), intent(out), contiguous :: results(:, :)  !! (evaluation, wanted total)
         logical, intent(out) :: failures                    !! Whether a Romberg integral missed its tolerance
         integer, intent(out) :: status
 
         type(rules) :: r
         type(stock) :: s
-        type(life) :: tables(sizes(1))
+        type(life) :: tables(size(offsets%groups))
         type(fishing_block), allocatable :: block
         type(memo), allocatable :: rows
         real(wp), allocatable :: sums(:, :)
         integer, allocatable :: biology(:), limits(:)
-        logical :: needed(total_count)
+        logical :: needed(n_totals), as_1983
         integer :: first, last, last_alike, g, j
 
-        allocate (block, rows, sums(block_size, total_count))
+        allocate (block, rows, sums(block_size, n_totals))
         call make_rules(r)
-        needed = [(any(wanted == j), j=1, total_count)]
+        as_1983 = method == method_yields1983
+        needed = [(any(wanted == j), j=1, n_totals)]
         if (needed(total_induced) .and. .not. as_1983) needed(total_landed) = .true.
         if (needed(total_exploitable_biomass)) needed(total_yield) = .true.
-        if (any(needed(total_yield_counts:total_value_counts - 1))) needed(total_yield) = .true.
-        if (any(needed(total_value_counts:))) needed(total_value) = .true.
-        biology = pack(list%column, list%position > fishing_size)
-        limits = pack(list%column, list%position >= at_size_limit .and. list%position <= fishing_size)
+        if (any(needed(total_yield_calls:total_value_calls - 1))) needed(total_yield) = .true.
+        if (any(needed(total_value_calls:))) needed(total_value) = .true.
+        biology = pack(list%column, list%position > n_fishing_parameters)
+        limits = pack(list%column, list%position >= fishing_size_limit .and. list%position <= n_fishing_parameters)
 
         status = status_ok
         failures = .false.
@@ -56,11 +59,11 @@ contains
             if (first > last_alike) then
                 last_alike = end_of_run(batch, biology, first, size(batch, 1))
                 call forget(rows)
-                call unpack_stock(biology_of(list, batch, first), sizes(1), sizes(2), sizes(3), s)
+                call read_stock(biology_of(list, batch, first), offsets, s)
                 if (.not. all(is_sound(s%groups, s%recruit_age))) status = status_bad_input
-                do g = 1, sizes(1)
+                do g = 1, size(s%groups)
                     if (status /= status_ok .or. as_1983 .or. s%groups(g)%recruits <= 0.0_wp) cycle
-                    call tabulate(s, s%groups(g), r, needed(:integral_count), tables(g), status)
+                    call tabulate(s, s%groups(g), r, needed(:n_integrals), tables(g), status)
                 end do
                 if (status /= status_ok) return
             end if
@@ -84,12 +87,12 @@ contains
         type(override_list), intent(in) :: list
         real(wp), intent(in) :: batch(:, :)
         integer, intent(in) :: evaluation
-        real(wp) :: p(fishing_size + 1:size(list%base))
+        real(wp) :: p(size(list%base))
         integer :: i
 
-        p = list%base(fishing_size + 1:)
+        p = list%base
         do i = 1, size(list%position)
-            if (list%position(i) <= fishing_size) cycle
+            if (list%position(i) <= n_fishing_parameters) cycle
             p(list%position(i)) = merge(p(list%position(i)), 1.0_wp, list%multiplies(i)) &
                                   *batch(evaluation, list%column(i))
         end do
@@ -120,4 +123,4 @@ contains
         if (end_of_run(batch, limits, last + 1, most) - last < shared_run) last = most
     end function end_of_block
 
-end module tyee_yield_batch
+end module tyee_yields_batch

@@ -1,17 +1,15 @@
 !> A stock's growth, natural mortality, maturity and price, as functions of age (Funk 1983, "Parameter Estimation").
-module tyee_yield_biology
+module tyee_yields_biology
     use tyee_kinds, only: wp
     implicit none
     private
-    public :: stock, group, season, grade, unpack_stock, is_sound
+    public :: stock, group, season, grade, is_sound
     public :: length_at, weight_of, age_at_length, age_at_weight, growth_at, mortality_of, natural_hazard
     public :: grade_of, month_at, logistic, logistic_edges
 
     real(wp), parameter, public :: never = huge(1.0_wp)
     !> After this many times 1/k, von Bertalanffy growth has stopped to the last digit.
     real(wp), parameter, public :: full_growth = 40.0_wp
-
-    integer, parameter, public :: matures_by_length = 1, matures_by_age = 2, spawns_at_last_age = 3
 
     ! Below the first of these a logistic curve counts as 0 (it is 1e-20), and above the second it rounds to 1.
     real(wp), parameter :: logistic_low = -46.0_wp, logistic_high = 37.0_wp
@@ -25,7 +23,7 @@ module tyee_yield_biology
         real(wp) :: zero_age   !! Age at zero length
         real(wp) :: a, b       !! W = a L**b
         real(wp) :: mortality, inverse_weight  !! M = mortality + inverse_weight/W
-        integer :: maturity    !! One of the three ways above, or 0
+        integer :: maturity    !! A maturity_ code
         real(wp) :: maturity50, maturity95
         real(wp) :: egg_a, egg_b  !! Eggs = egg_a L**egg_b
     end type group
@@ -50,49 +48,7 @@ module tyee_yield_biology
         type(grade), allocatable :: grades(:)    !! By rising weight
     end type stock
 
-    integer, parameter :: stock_size = 9, group_size = 18
-
 contains
-
-    !> Read a stock from its parameters, in the order of python/tyee/yields/parameters.py.
-    pure subroutine unpack_stock(p, groups, seasons, grades, s)
-        real(wp), intent(in) :: p(:)
-        integer, intent(in) :: groups, seasons, grades
-        type(stock), intent(out) :: s
-        integer :: i, at
-
-        s = stock(p(1), p(2), p(3), p(4), p(5), p(6), p(7), p(8), p(9))
-        allocate (s%groups(groups), s%seasons(seasons), s%grades(grades))
-        at = stock_size
-        do i = 1, groups
-            s%groups(i) = unpack_group(p(at + 1:at + group_size))
-            at = at + group_size
-        end do
-        do i = 1, seasons
-            s%seasons(i) = season(p(at + 1), p(at + 2), p(at + 3))
-            at = at + 3
-        end do
-        do i = 1, grades
-            s%grades(i) = grade(p(at + 1), p(at + 2), p(at + 3))
-            at = at + 3
-        end do
-    end subroutine unpack_stock
-
-    pure function unpack_group(p) result(g)
-        real(wp), intent(in) :: p(group_size)
-        type(group) :: g
-
-        g = group(p(1), p(2), p(3) > 0.0_wp, p(4), p(5), p(6), p(7), p(8), p(9), p(10), &
-                  nint(p(11)), p(12), p(13), p(14), p(15))
-        g%growth = g%growth*p(16)
-        if (.not. g%bertalanffy) g%zero_age = -g%length0/g%growth
-        if (p(17) >= 0.0_wp) then
-            g%mortality = p(17)
-            g%inverse_weight = 0.0_wp
-        end if
-        g%mortality = g%mortality*p(18)
-        g%inverse_weight = g%inverse_weight*p(18)
-    end function unpack_group
 
     !> Whether the group has a finite history: settings can undo what the model file was checked for.
     elemental logical function is_sound(g, recruit_age)
@@ -227,4 +183,4 @@ contains
         edges = x50 + [logistic_low, logistic_high]*max(x95 - x50, 0.0_wp)/log(19.0_wp)
     end function logistic_edges
 
-end module tyee_yield_biology
+end module tyee_yields_biology

@@ -1,23 +1,22 @@
 !> The `exact` method: Funk's (1983) integrals of F N W dt and their kin, to a relative 1e-9 or better,
 !> for a block of evaluations at a time.
-module tyee_yield_exact
+module tyee_yields_exact
     use tyee_decay, only: decay, extinct
     use tyee_kinds, only: wp
-    use tyee_yield_biology, only: stock, group, grade, never, spawns_at_last_age, grade_of, length_at, weight_of
-    use tyee_yield_fishing, only: fishing_block, find_breaks, is_legal
-    use tyee_yield_memo, only: memo, compare_block, cross_remembered
-    use tyee_yield_panels, only: rules, life, fit_nodes, per_fish
-    use tyee_yield_stretch, only: cross_panel
-    use tyee_yield_totals, only: block_size, integral_count, last_catch_total, total_count, total_eggs, &
-                                 total_escapement, total_escapement_weight, total_exploitable_biomass, total_induced, &
-                                 total_landed, total_longest, total_natural_deaths, total_spawning_biomass, &
-                                 total_value, total_yield
+    use tyee_yields_biology, only: grade, grade_of, group, length_at, never, stock, weight_of
+    use tyee_yields_codes, only: last_catch_total, least_mortality, maturity_at_last_age, n_integrals, n_totals, &
+                                 total_eggs, total_escapement, total_escapement_weight, total_exploitable_biomass, &
+                                 total_induced, total_landed, total_longest, total_natural_deaths, &
+                                 total_spawning_biomass, total_value, total_yield
+    use tyee_yields_fishing, only: find_breaks, fishing_block, is_legal
+    use tyee_yields_memo, only: compare_block, cross_remembered, memo
+    use tyee_yields_overrides, only: block_size
+    use tyee_yields_panels, only: fit_nodes, life, per_fish, rules
+    use tyee_yields_stretch, only: cross_panel
     implicit none
     private
     public :: exact_block
 
-    !> Stands in for a mortality of 0 in a life without end, whose biomass is infinite: ratios then stay right.
-    real(wp), parameter :: least_mortality = 1.0e-200_wp
     integer, parameter :: of_survivors(4) = [total_escapement, total_escapement_weight, total_spawning_biomass, &
                                              total_eggs]
 
@@ -28,17 +27,17 @@ contains
         type(stock), intent(in) :: s
         type(life), intent(in) :: tables(:)
         type(rules), intent(in) :: r
-        logical, intent(in) :: needed(total_count)
+        logical, intent(in) :: needed(n_totals)
         type(fishing_block), intent(inout) :: block
         type(memo), intent(inout) :: rows
-        real(wp), intent(inout) :: sums(block_size, total_count)
+        real(wp), intent(inout) :: sums(block_size, n_totals)
         real(wp) :: alive(block_size), longest
         integer :: g, j, n, number
 
         n = block%n
         number = 0
         call compare_block(rows, block)
-        do j = 1, total_count
+        do j = 1, n_totals
             if (needed(j)) sums(:n, j) = 0.0_wp
         end do
         do g = 1, size(s%groups)
@@ -80,20 +79,20 @@ contains
     pure subroutine add_survivors(g, alive, needed, sums)
         type(group), intent(in) :: g
         real(wp), intent(in), contiguous :: alive(:)
-        logical, intent(in) :: needed(total_count)
-        real(wp), intent(inout) :: sums(block_size, total_count)
-        real(wp) :: length, each(total_count)
+        logical, intent(in) :: needed(n_totals)
+        real(wp), intent(inout) :: sums(block_size, n_totals)
+        real(wp) :: length, each(n_totals)
         integer :: j
 
         length = length_at(g, g%last_age)
         each = 0.0_wp
         each(total_escapement) = 1.0_wp
         each(total_escapement_weight) = weight_of(g, length)
-        if (g%maturity == spawns_at_last_age) then
+        if (g%maturity == maturity_at_last_age) then
             each(total_spawning_biomass) = weight_of(g, length)
             each(total_eggs) = g%egg_a*length**g%egg_b
         end if
-        do j = 1, total_count
+        do j = 1, n_totals
             if (needed(j) .and. each(j) > 0.0_wp) sums(:size(alive), j) = sums(:size(alive), j) + each(j)*alive
         end do
     end subroutine add_survivors
@@ -104,10 +103,10 @@ contains
         type(group), intent(in) :: g
         type(life), intent(in) :: table
         type(fishing_block), intent(in) :: block
-        logical, intent(in) :: needed(total_count)
+        logical, intent(in) :: needed(n_totals)
         real(wp), intent(inout) :: alive(block_size)  !! After the last panel; then, those that never die
-        real(wp), intent(inout) :: sums(block_size, total_count)
-        real(wp) :: lengths(fit_nodes), rates(fit_nodes, integral_count), each(total_induced)
+        real(wp), intent(inout) :: sums(block_size, n_totals)
+        real(wp) :: lengths(fit_nodes), rates(fit_nodes, n_integrals), each(total_induced)
         real(wp) :: legal, kept, induced, z
         type(grade) :: price
         integer :: i
@@ -140,4 +139,4 @@ contains
         if (z > 1.0e-3_wp) mean_month = 12.0_wp*(1.0_wp/z - 1.0_wp/(exp(min(z, extinct)) - 1.0_wp))
     end function mean_month
 
-end module tyee_yield_exact
+end module tyee_yields_exact

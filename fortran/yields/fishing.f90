@@ -1,17 +1,13 @@
 !> The regulations of a block of evaluations, and the ages at which they begin and end for one group of fish.
-module tyee_yield_fishing
+module tyee_yields_fishing
     use tyee_kinds, only: wp
-    use tyee_yield_biology, only: stock, group, never, age_at_length
-    use tyee_yield_overrides, only: override_list, parameter_values
-    use tyee_yield_totals, only: block_size
+    use tyee_yields_biology, only: age_at_length, group, never, stock
+    use tyee_yields_codes, only: fishing_effort, fishing_f, fishing_hooking, fishing_hooking_length, &
+                                 fishing_hooking_slope, fishing_retention, fishing_size_limit
+    use tyee_yields_overrides, only: block_size, override_list, parameter_values
     implicit none
     private
     public :: fishing_block, load_block, find_breaks, age_of_break, is_legal
-
-    ! The first parameters of the vector, in the order of python/tyee/yields/parameters.py.
-    integer, parameter, public :: at_f = 1, at_effort = 2, at_retention = 3, at_hooking = 4, at_hooking_slope = 5
-    integer, parameter, public :: at_hooking_length = 6, at_size_limit = 7, at_max_size = 8, at_slot = 9
-    integer, parameter, public :: fishing_size = 10
 
     ! Fish are legal from the first break to the second, except from the third to the fourth.
     ! Between the last two, hooking mortality follows its slope; outside them it is held at 0 or 1.
@@ -48,16 +44,16 @@ contains
         integer :: i, k, m
 
         block%n = n
-        call parameter_values(list, at_f, batch, first, block%f(:n))
-        call parameter_values(list, at_effort, batch, first, work(:n))
+        call parameter_values(list, fishing_f, batch, first, block%f(:n))
+        call parameter_values(list, fishing_effort, batch, first, work(:n))
         block%f(:n) = min(block%f(:n)*work(:n), highest_f)
-        call parameter_values(list, at_retention, batch, first, block%retention(:n))
-        call parameter_values(list, at_hooking, batch, first, block%hooking0(:n))
-        call parameter_values(list, at_hooking_slope, batch, first, block%hooking_slope(:n))
-        call parameter_values(list, at_hooking_length, batch, first, work(:n))
+        call parameter_values(list, fishing_retention, batch, first, block%retention(:n))
+        call parameter_values(list, fishing_hooking, batch, first, block%hooking0(:n))
+        call parameter_values(list, fishing_hooking_slope, batch, first, block%hooking_slope(:n))
+        call parameter_values(list, fishing_hooking_length, batch, first, work(:n))
         block%hooking0(:n) = block%hooking0(:n) - block%hooking_slope(:n)*work(:n)
 
-        m = merge(n, 1, any(list%position >= at_hooking .and. list%position <= at_hooking_length))
+        m = merge(n, 1, any(list%position >= fishing_hooking .and. list%position <= fishing_hooking_length))
         block%varies(sloped_from:) = m > 1
         !$omp simd private(per_length, at_zero)
         do i = 1, m
@@ -71,9 +67,9 @@ contains
         scale = s%limit_scale
         offset = s%limit_offset
         do k = legal_from, slot_until
-            block%varies(k) = any(list%position == at_size_limit + k - legal_from)
+            block%varies(k) = any(list%position == fishing_size_limit + k - legal_from)
             m = merge(n, 1, block%varies(k))
-            call parameter_values(list, at_size_limit + k - legal_from, batch, first, work(:m))
+            call parameter_values(list, fishing_size_limit + k - legal_from, batch, first, work(:m))
             !$omp simd
             do i = 1, m  ! a limit of 0 is no limit
                 block%lengths(i, k) = merge(1.0_wp, 0.0_wp, work(i) > 0.0_wp)*(scale*work(i) + offset)
@@ -151,4 +147,4 @@ contains
                    .and. (age < age_of_break(block, i, slot_from) .or. age >= age_of_break(block, i, slot_until))
     end function is_legal
 
-end module tyee_yield_fishing
+end module tyee_yields_fishing

@@ -1,21 +1,23 @@
 !> Integration across a stretch in steps, for the evaluations that no series serves: those in which a regulation
 !> begins or ends within the stretch, hooking mortality changes along it, or F is very high.
-module tyee_yield_march
+module tyee_yields_march
+    use tyee_codes, only: vector_length
     use tyee_decay, only: decay, extinct
     use tyee_kinds, only: wp
-    use tyee_yield_fishing, only: fishing_block, break_count, legal_from, legal_until, slot_from, slot_until, &
-                                  sloped_from, sloped_until
-    use tyee_yield_panels, only: rules, panel, stretch, most_hazard, step_nodes, polynomial_values
-    use tyee_yield_totals, only: block_size, integral_count, last_catch_total, total_count, total_induced, total_landed
+    use tyee_yields_codes, only: last_catch_total, n_integrals, n_totals, total_induced, total_landed
+    use tyee_yields_fishing, only: break_count, fishing_block, legal_from, legal_until, sloped_from, sloped_until, &
+                                   slot_from, slot_until
+    use tyee_yields_overrides, only: block_size
+    use tyee_yields_panels, only: most_hazard, panel, polynomial_values, rules, step_nodes, stretch
     implicit none
     private
     public :: march
 
-    integer, parameter, public :: lanes = 3*8  !! Evaluations that take their steps together
+    integer, parameter, public :: step_lanes = 3*vector_length  !! Evaluations that take their steps together
 
 contains
 
-    !> Add the stretch to `sums` and `hazard` of up to `lanes` evaluations of the block.
+    !> Add the stretch to `sums` and `hazard` of up to `step_lanes` evaluations of the block.
     pure subroutine march(p, part, r, block, chosen, needed, hazard, sums)
         type(panel), intent(in) :: p
         type(stretch), intent(in) :: part
@@ -24,17 +26,17 @@ contains
         integer, intent(in) :: chosen(:)
         logical, intent(in) :: needed(total_induced)
         real(wp), intent(inout) :: hazard(block_size)  !! From fishing, since recruitment
-        real(wp), intent(inout) :: sums(block_size, total_count)
+        real(wp), intent(inout) :: sums(block_size, n_totals)
 
-        real(wp), dimension(lanes) :: f, retention, hooking0, slope, age, next, half, legal, so_far, total
-        real(wp), dimension(lanes, step_nodes) :: u, induced, alive, values
+        real(wp), dimension(step_lanes) :: f, retention, hooking0, slope, age, next, half, legal, so_far, total
+        real(wp), dimension(step_lanes, step_nodes) :: u, induced, alive, values
         logical :: integrating, near(break_count)
-        real(wp) :: until, break, breaks(lanes, break_count), gains(lanes, total_induced)
-        integer :: i, j, k, source(lanes)
+        real(wp) :: until, break, breaks(step_lanes, break_count), gains(step_lanes, total_induced)
+        integer :: i, j, k, source(step_lanes)
 
         source = chosen(1)  ! spare lanes repeat the first
         source(:size(chosen)) = chosen
-        do i = 1, lanes
+        do i = 1, step_lanes
             f(i) = block%f(source(i))
             retention(i) = block%retention(source(i))
             hooking0(i) = block%hooking0(source(i))
@@ -60,7 +62,7 @@ contains
             do k = 1, break_count
                 if (.not. near(k)) cycle
                 !$omp simd private(break)
-                do i = 1, lanes
+                do i = 1, step_lanes
                     break = breaks(i, k)
                     next(i) = min(next(i), merge(break, huge(1.0_wp), break > age(i)))
                 end do
@@ -84,7 +86,7 @@ contains
                 do k = 1, step_nodes
                     u(:, k) = ((age - p%middle) + half*(r%step_nodes(k) + 1.0_wp))*p%per_age
                 end do
-                do j = 1, integral_count
+                do j = 1, n_integrals
                     if (.not. needed(j)) cycle
                     call polynomial_values(p%integrands(j), size(u), u, values)
                     gains(:, j) = gains(:, j) + half*over_nodes(r, values, alive) &
@@ -111,10 +113,10 @@ contains
 
         !> With constant selectivity and linear growth, the rate of death is a straight line along a step.
         pure subroutine straight_step(total, induced, hazards)
-            real(wp), intent(out) :: total(lanes)  !! Fishing hazard of the step
-            real(wp), intent(out) :: induced(lanes, step_nodes)  !! Share of hooked fish that die on release
-            real(wp), intent(out) :: hazards(lanes, step_nodes)  !! Since recruitment
-            real(wp), dimension(lanes) :: at_middle, tilt, exposure
+            real(wp), intent(out) :: total(step_lanes)  !! Fishing hazard of the step
+            real(wp), intent(out) :: induced(step_lanes, step_nodes)  !! Share of hooked fish that die on release
+            real(wp), intent(out) :: hazards(step_lanes, step_nodes)  !! Since recruitment
+            real(wp), dimension(step_lanes) :: at_middle, tilt, exposure
             real(wp) :: x
             integer :: node
 
@@ -134,8 +136,8 @@ contains
 
         !> Otherwise the hazard is integrated from the rates at the nodes.
         pure subroutine curved_step(total, induced, hazards)
-            real(wp), intent(out) :: total(lanes), induced(lanes, step_nodes), hazards(lanes, step_nodes)
-            real(wp), dimension(lanes, step_nodes) :: at, rate, length
+            real(wp), intent(out) :: total(step_lanes), induced(step_lanes, step_nodes), hazards(step_lanes, step_nodes)
+            real(wp), dimension(step_lanes, step_nodes) :: at, rate, length
             integer :: m, node
 
             do node = 1, step_nodes
@@ -161,10 +163,10 @@ contains
         !> Keep each step within most_hazard. The share of hooked fish that die is bounded by a rising line, so
         !> that steps stay long where few die, however high F is.
         pure subroutine shorten_steps(halves, ends)
-            real(wp), intent(inout) :: halves(lanes), ends(lanes)
-            real(wp), dimension(lanes) :: here, kept, level, rise, longest
+            real(wp), intent(inout) :: halves(step_lanes), ends(step_lanes)
+            real(wp), dimension(step_lanes) :: here, kept, level, rise, longest
 
-            call polynomial_values(p%length, lanes, (age - p%middle)*p%per_age, here)
+            call polynomial_values(p%length, step_lanes, (age - p%middle)*p%per_age, here)
             kept = legal*retention
             level = f*p%top_selectivity*(kept + (1.0_wp - kept)*min(max(hooking0 + slope*here, 0.0_wp), 1.0_wp))
             rise = merge(f*p%top_selectivity*(1.0_wp - kept)*abs(slope)*p%top_growth, 0.0_wp, &
@@ -180,7 +182,7 @@ contains
 
     !> maxval, in a form that vectorises.
     pure real(wp) function largest(values)
-        real(wp), intent(in) :: values(lanes)
+        real(wp), intent(in) :: values(step_lanes)
         real(wp) :: eight(8), four(4)
 
         eight = max(values(:8), values(9:16), values(17:))
@@ -198,12 +200,12 @@ contains
     !> The Gauss rule on [-1, 1] for values times survival.
     pure function over_nodes(r, values, alive) result(total)
         type(rules), intent(in) :: r
-        real(wp), intent(in) :: values(lanes, step_nodes), alive(lanes, step_nodes)
-        real(wp) :: total(lanes), sum_so_far
+        real(wp), intent(in) :: values(step_lanes, step_nodes), alive(step_lanes, step_nodes)
+        real(wp) :: total(step_lanes), sum_so_far
         integer :: i, k
 
         !$omp simd private(sum_so_far)
-        do i = 1, lanes
+        do i = 1, step_lanes
             sum_so_far = 0.0_wp
             !GCC$ unroll 8
             do k = 1, step_nodes
@@ -213,4 +215,4 @@ contains
         end do
     end function over_nodes
 
-end module tyee_yield_march
+end module tyee_yields_march

@@ -2,13 +2,14 @@
 !>
 !> From one row to the next only a size limit changes. A panel that no limit cuts then does the same to each fish that
 !> enters it, so that is computed once for legal fish and once for the others.
-module tyee_yield_memo
+module tyee_yields_memo
     use tyee_decay, only: decay
     use tyee_kinds, only: wp
-    use tyee_yield_fishing, only: fishing_block, is_legal
-    use tyee_yield_panels, only: rules, panel
-    use tyee_yield_stretch, only: cross_panel
-    use tyee_yield_totals, only: block_size, last_catch_total, total_count, total_induced
+    use tyee_yields_codes, only: last_catch_total, n_totals, total_induced
+    use tyee_yields_fishing, only: fishing_block, is_legal
+    use tyee_yields_overrides, only: block_size
+    use tyee_yields_panels, only: panel, rules
+    use tyee_yields_stretch, only: cross_panel
     implicit none
     private
     public :: memo, forget, compare_block, cross_remembered
@@ -17,7 +18,7 @@ module tyee_yield_memo
 
     !> Per fish that enters a panel.
     type :: effect
-        real(wp) :: survival(block_size), sums(block_size, total_count)
+        real(wp) :: survival(block_size), sums(block_size, n_totals)
     end type effect
 
     type :: slot
@@ -68,9 +69,9 @@ contains
         type(panel), intent(in) :: p
         type(rules), intent(in) :: r
         type(fishing_block), intent(in) :: block
-        logical, intent(in) :: needed(total_count)
+        logical, intent(in) :: needed(n_totals)
         real(wp), intent(inout) :: alive(block_size)  !! Survival from fishing
-        real(wp), intent(inout) :: sums(block_size, total_count)
+        real(wp), intent(inout) :: sums(block_size, n_totals)
         logical :: legal, kept
         integer :: j, n
 
@@ -96,4 +97,4 @@ contains
         end associate
     end subroutine cross_remembered
 
-end module tyee_yield_memo
+end module tyee_yields_memo

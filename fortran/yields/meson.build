@@ -8,8 +8,8 @@ kernels += files(
   'memo.f90',
   'overrides.f90',
   'panels.f90',
+  'stock.f90',
   'stretch.f90',
-  'totals.f90',
   'yields1983.f90',
 )
-bindings += files('../bindings/yields.f90')
+bindings += files('../bindings/yields_codes.f90', '../bindings/yields.f90')

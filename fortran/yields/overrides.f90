@@ -1,9 +1,13 @@
 !> A batch as one vector of parameters, and the changes that each evaluation makes to it.
-module tyee_yield_overrides
+module tyee_yields_overrides
     use tyee_kinds, only: wp
+    use tyee_yields_codes, only: override_column, override_multiplies, override_position
     implicit none
     private
-    public :: override_list, make_overrides, parameter_values
+    public :: override_list, read_overrides, parameter_values
+
+    !> Evaluations that are computed side by side. Their work arrays fit the first-level cache.
+    integer, parameter, public :: block_size = 512
 
     !> Override i sets (or multiplies) parameter position(i) from column(i) of the batch. They apply in order.
     type :: override_list
@@ -14,17 +18,17 @@ module tyee_yield_overrides
 
 contains
 
-    pure type(override_list) function make_overrides(base, rows) result(list)
-        real(wp), intent(in) :: base(:)
-        integer, intent(in) :: rows(:, :)  !! (position, column, 1 to multiply or 0 to set) for each override
+    pure type(override_list) function read_overrides(base, table) result(list)
+        real(wp), intent(in) :: base(:)     !! The parameters before any override
+        integer, intent(in) :: table(:, :)  !! (override_ code, override)
 
-        allocate (list%base(size(base)), list%position(size(rows, 2)), list%column(size(rows, 2)))
-        allocate (list%multiplies(size(rows, 2)))
+        allocate (list%base(size(base)), list%position(size(table, 2)), list%column(size(table, 2)))
+        allocate (list%multiplies(size(table, 2)))
         list%base(:) = base
-        list%position(:) = rows(1, :)
-        list%column(:) = rows(2, :)
-        list%multiplies(:) = rows(3, :) /= 0
-    end function make_overrides
+        list%position(:) = table(override_position, :)
+        list%column(:) = table(override_column, :)
+        list%multiplies(:) = table(override_multiplies, :) /= 0
+    end function read_overrides
 
     !> One parameter, in the evaluations from `first` on.
     pure subroutine parameter_values(list, position, batch, first, values)
@@ -46,4 +50,4 @@ contains
         end do
     end subroutine parameter_values
 
-end module tyee_yield_overrides
+end module tyee_yields_overrides

@@ -2,23 +2,23 @@
 !>
 !> The panels hold all that does not depend on F, the size limits or hooking, so a batch computes it once.
 !> Their integrands include natural survival; what is left for each evaluation is survival from fishing.
-module tyee_yield_panels
+module tyee_yields_panels
+    use tyee_codes, only: status_not_converged, status_ok
     use tyee_gauss, only: gauss_legendre, legendre_to_powers, legendre_transform, running_integral
     use tyee_kinds, only: wp
-    use tyee_codes, only: status_ok, status_not_converged
-    use tyee_yield_biology, only: stock, group, grade, never, full_growth, matures_by_age, matures_by_length, &
-                                  age_at_length, age_at_weight, grade_of, growth_at, length_at, logistic, &
-                                  logistic_edges, month_at, mortality_of, natural_hazard, weight_of
-    use tyee_yield_totals, only: integral_count, last_catch_total, total_biomass, total_eggs, total_landed, &
-                                 total_landed_length, total_natural_deaths, total_spawning_biomass, total_value, &
-                                 total_yield
+    use tyee_yields_biology, only: age_at_length, age_at_weight, full_growth, grade, grade_of, group, growth_at, &
+                                   length_at, logistic, logistic_edges, month_at, mortality_of, natural_hazard, never, &
+                                   stock, weight_of
+    use tyee_yields_codes, only: last_catch_total, maturity_by_age, maturity_by_length, n_integrals, total_biomass, &
+                                 total_eggs, total_landed, total_landed_length, total_natural_deaths, &
+                                 total_spawning_biomass, total_value, total_yield
     implicit none
     private
     public :: rules, polynomial, stretch, panel, life, make_rules, tabulate, make_stretch, polynomial_values
     public :: per_fish
 
     integer, parameter, public :: fit_nodes = 16    !! Nodes to which polynomials are fitted
-    integer, parameter, public :: step_nodes = 8    !! Nodes of one step of tyee_yield_march
+    integer, parameter, public :: step_nodes = 8    !! Nodes of one step of tyee_yields_march
     integer, parameter, public :: series_degree = 17
     !> The most fishing mortality that one series or one step may span; both are then good to 1e-11.
     real(wp), parameter, public :: most_hazard = 3.2_wp
@@ -45,9 +45,9 @@ module tyee_yield_panels
         real(wp) :: from, until
         real(wp) :: exposure     !! Integral of s
         real(wp) :: mean_length  !! Weighted by s
-        real(wp) :: moments(0:series_degree, integral_count)
+        real(wp) :: moments(0:series_degree, n_integrals)
         ! Where z changes with length, Gauss nodes serve instead. Their values:
-        real(wp) :: lengths(step_nodes), integrands(step_nodes, integral_count)  !! The latter times the weights
+        real(wp) :: lengths(step_nodes), integrands(step_nodes, n_integrals)  !! The latter times the weights
         real(wp) :: exposures(step_nodes), length_exposures(step_nodes)          !! Integrals of s and s L so far
     end type stretch
 
@@ -55,7 +55,7 @@ module tyee_yield_panels
         real(wp) :: middle, per_age  !! u = (age - middle)*per_age
         real(wp) :: top_selectivity, top_growth
         logical :: straight          !! Whether selectivity is constant and growth linear
-        type(polynomial) :: selectivity, length, integrands(integral_count)
+        type(polynomial) :: selectivity, length, integrands(n_integrals)
         type(stretch) :: whole
     end type panel
 
@@ -107,7 +107,7 @@ contains
         type(stock), intent(in) :: s
         type(group), intent(in) :: g
         type(rules), intent(in) :: r
-        logical, intent(in) :: needed(integral_count)
+        logical, intent(in) :: needed(n_integrals)
         type(life), intent(inout) :: table
         integer, intent(out) :: status
         real(wp) :: age, next, until, width, selectivity, hazard, survival, least_survival
@@ -159,7 +159,7 @@ contains
         if (g%last_age < never .or. .not. g%bertalanffy) return
         final_age = max(s%recruit_age, g%zero_age + full_growth/g%growth, maxval(s%seasons%closes))
         edges = logistic_edges(g%maturity50, g%maturity95)
-        if (g%maturity == matures_by_age) final_age = max(final_age, edges(2))
+        if (g%maturity == maturity_by_age) final_age = max(final_age, edges(2))
         final_age = final_age + s%year - modulo(final_age - s%new_year_age, s%year)
     end function final_age
 
@@ -180,8 +180,8 @@ contains
             if (age >= s%seasons(i)%opens) selectivity = s%seasons(i)%selectivity
         end if
         breaks(3) = g%zero_age
-        if (g%maturity == matures_by_age) breaks(4:5) = logistic_edges(g%maturity50, g%maturity95)
-        if (g%maturity == matures_by_length) breaks(4:5) = age_at_length(g, logistic_edges(g%maturity50, g%maturity95))
+        if (g%maturity == maturity_by_age) breaks(4:5) = logistic_edges(g%maturity50, g%maturity95)
+        if (g%maturity == maturity_by_length) breaks(4:5) = age_at_length(g, logistic_edges(g%maturity50, g%maturity95))
         if (selectivity > 0.0_wp) then
             breaks(6:7) = age_at_length(g, logistic_edges(s%selectivity50, s%selectivity95))
             if (any(abs(s%grades%slope) > 0.0_wp)) then
@@ -210,7 +210,7 @@ contains
         type(group), intent(in) :: g
         real(wp), intent(in) :: ages(fit_nodes)
         real(wp), intent(in) :: selectivity  !! Of the season
-        real(wp), intent(out) :: lengths(fit_nodes), rates(fit_nodes, integral_count)
+        real(wp), intent(out) :: lengths(fit_nodes), rates(fit_nodes, n_integrals)
         integer, parameter :: middle = fit_nodes/2
         real(wp), dimension(fit_nodes) :: weights, months, mature, hooked
         type(grade) :: price
@@ -222,8 +222,8 @@ contains
         price = grade_of(s, weights(middle))
         months = month_at(s, ages(middle)) + (ages - ages(middle))*(12.0_wp/s%year)
         mature = 0.0_wp
-        if (g%maturity == matures_by_length) mature = logistic(lengths, g%maturity50, g%maturity95)
-        if (g%maturity == matures_by_age) mature = logistic(ages, g%maturity50, g%maturity95)
+        if (g%maturity == maturity_by_length) mature = logistic(lengths, g%maturity50, g%maturity95)
+        if (g%maturity == maturity_by_age) mature = logistic(ages, g%maturity50, g%maturity95)
 
         rates(:, total_landed) = hooked
         rates(:, total_yield) = hooked*weights
@@ -241,13 +241,13 @@ contains
         type(stock), intent(in) :: s
         type(group), intent(in) :: g
         type(rules), intent(in) :: r
-        logical, intent(in) :: needed(integral_count)
+        logical, intent(in) :: needed(n_integrals)
         real(wp), intent(in) :: from, until, selectivity
         real(wp), intent(in) :: alive    !! At `from`, without fishing
         type(panel), intent(inout) :: p
         real(wp), intent(out) :: hazard  !! Natural, over the panel
         logical, intent(out) :: smooth
-        real(wp) :: half, narrowness, tolerance, rates(fit_nodes, integral_count)
+        real(wp) :: half, narrowness, tolerance, rates(fit_nodes, n_integrals)
         real(wp), dimension(fit_nodes) :: lengths, survival
         integer :: j
 
@@ -279,7 +279,7 @@ contains
                      .and. minval(rates(:, total_landed)) >= p%top_selectivity
         p%selectivity = fitted(r, rates(:, total_landed))
         p%length = fitted(r, lengths)
-        do j = 1, integral_count
+        do j = 1, n_integrals
             if (needed(j)) p%integrands(j) = fitted(r, alive*min(survival, 1.0_wp)*rates(:, j))
         end do
         p%whole = make_stretch(p, r, needed, from, until)
@@ -337,7 +337,7 @@ contains
     pure type(stretch) function make_stretch(p, r, needed, from, until) result(part)
         type(panel), intent(in) :: p
         type(rules), intent(in) :: r
-        logical, intent(in) :: needed(integral_count)
+        logical, intent(in) :: needed(n_integrals)
         real(wp), intent(in) :: from, until
         real(wp), dimension(fit_nodes) :: u, selectivity, values, ahead
         real(wp) :: half, total, terms(fit_nodes, 0:series_degree), at(step_nodes), rates(step_nodes)
@@ -360,7 +360,7 @@ contains
             terms(:, k) = values
             values = values*ahead*(1.0_wp/(k + 1))
         end do
-        do j = 1, integral_count
+        do j = 1, n_integrals
             if (.not. needed(j)) cycle
             call polynomial_values(p%integrands(j), fit_nodes, u, values)
             do k = 0, series_degree
@@ -374,11 +374,11 @@ contains
         part%exposures = half*matmul(r%step_running, rates)
         rates = rates*part%lengths
         part%length_exposures = half*matmul(r%step_running, rates)
-        do j = 1, integral_count
+        do j = 1, n_integrals
             if (.not. needed(j)) cycle
             call polynomial_values(p%integrands(j), step_nodes, at, rates)
             part%integrands(:, j) = half*r%step_weights*max(rates, 0.0_wp)
         end do
     end function make_stretch
 
-end module tyee_yield_panels
+end module tyee_yields_panels

@@ -2,15 +2,16 @@
 !>
 !> Most evaluations meet no change of rule within a stretch. They use what the stretch has ready: its power series
 !> if they die at a constant rate, and its Gauss nodes if hooking mortality changes with length. The rest march.
-module tyee_yield_stretch
+module tyee_yields_stretch
     use tyee_decay, only: decay, extinct
     use tyee_kinds, only: wp
-    use tyee_yield_biology, only: never
-    use tyee_yield_fishing, only: fishing_block, legal_from, legal_until, slot_until, sloped_from, sloped_until, &
-                                  break_count, is_legal
-    use tyee_yield_march, only: march, lanes
-    use tyee_yield_panels, only: rules, panel, stretch, most_hazard, series_degree, step_nodes, make_stretch
-    use tyee_yield_totals, only: block_size, integral_count, last_catch_total, total_count, total_induced, total_landed
+    use tyee_yields_biology, only: never
+    use tyee_yields_codes, only: last_catch_total, n_integrals, n_totals, total_induced, total_landed
+    use tyee_yields_fishing, only: break_count, fishing_block, is_legal, legal_from, legal_until, sloped_from, &
+                                   sloped_until, slot_until
+    use tyee_yields_march, only: march, step_lanes
+    use tyee_yields_overrides, only: block_size
+    use tyee_yields_panels, only: make_stretch, most_hazard, panel, rules, series_degree, step_nodes, stretch
     implicit none
     private
     public :: cross_panel
@@ -25,8 +26,8 @@ contains
         type(panel), intent(in) :: p
         type(rules), intent(in) :: r
         type(fishing_block), intent(in) :: block
-        logical, intent(in) :: needed(total_count)
-        real(wp), intent(inout) :: hazard(block_size), sums(block_size, total_count)
+        logical, intent(in) :: needed(n_totals)
+        real(wp), intent(inout) :: hazard(block_size), sums(block_size, n_totals)
         real(wp) :: from, until, breaks(break_count)
 
         breaks = merge(never, block%ages(1, :), block%varies .or. block%n < shared_run)
@@ -37,7 +38,7 @@ contains
         from = p%whole%from
         do while (from < p%whole%until)
             until = min(p%whole%until, minval(breaks, mask=breaks > from))
-            call cross_stretch(p, make_stretch(p, r, needed(:integral_count), from, until), r, block, needed, &
+            call cross_stretch(p, make_stretch(p, r, needed(:n_integrals), from, until), r, block, needed, &
                                hazard, sums)
             from = until
         end do
@@ -48,9 +49,9 @@ contains
         type(stretch), intent(in) :: part
         type(rules), intent(in) :: r
         type(fishing_block), intent(in) :: block
-        logical, intent(in) :: needed(total_count)
+        logical, intent(in) :: needed(n_totals)
         real(wp), intent(inout) :: hazard(block_size)  !! From fishing, since recruitment
-        real(wp), intent(inout) :: sums(block_size, total_count)
+        real(wp), intent(inout) :: sums(block_size, n_totals)
 
         ! Conditions are held as 1 or 0, which vectorises under every instruction set.
         real(wp), dimension(block_size) :: legal, broken, kinked, start, x, induced, tilt
@@ -111,8 +112,8 @@ contains
             chosen(left + 1) = i
             left = left + marks(i)
         end do
-        do i = 1, left, lanes
-            call march(p, part, r, block, chosen(i:min(i + lanes - 1, left)), needed(:total_induced), hazard, sums)
+        do i = 1, left, step_lanes
+            call march(p, part, r, block, chosen(i:min(i + step_lanes - 1, left)), needed(:total_induced), hazard, sums)
         end do
     end subroutine cross_stretch
 
@@ -120,8 +121,8 @@ contains
     pure subroutine cross_alike(part, block, needed, hazard, sums, done)
         type(stretch), intent(in) :: part
         type(fishing_block), intent(in) :: block
-        logical, intent(in) :: needed(total_count)
-        real(wp), intent(inout) :: hazard(block_size), sums(block_size, total_count)
+        logical, intent(in) :: needed(n_totals)
+        real(wp), intent(inout) :: hazard(block_size), sums(block_size, n_totals)
         logical, intent(out) :: done  !! False if the evaluations must march
         real(wp), dimension(block_size) :: legal, induced, work
         real(wp) :: kept, hooking, step
@@ -202,10 +203,10 @@ contains
         type(stretch), intent(in) :: part
         integer, intent(in) :: n
         logical, intent(in) :: alike  !! Whether `legal` and `induced` are the same in all evaluations
-        logical, intent(in) :: needed(total_count)
+        logical, intent(in) :: needed(n_totals)
         real(wp), dimension(n), intent(in) :: legal, start, induced
         real(wp), intent(in) :: x(n)  !! Half the fishing hazard of the stretch
-        real(wp), intent(inout) :: sums(block_size, total_count)
+        real(wp), intent(inout) :: sums(block_size, n_totals)
         real(wp) :: alive(block_size), everyone(block_size)
         logical :: any_legal
         integer :: j
@@ -213,11 +214,11 @@ contains
         any_legal = legal(1) > 0.0_wp .or. .not. alike
         alive(:n) = start + x
         call decay(n, alive)
-        if (any(needed(last_catch_total + 1:integral_count))) everyone(:n) = 1.0_wp
+        if (any(needed(last_catch_total + 1:n_integrals))) everyone(:n) = 1.0_wp
         do j = 1, last_catch_total
             if (needed(j) .and. any_legal) call add_series(n, part%moments(:, j), x, alive, legal, sums(:, j))
         end do
-        do j = last_catch_total + 1, integral_count
+        do j = last_catch_total + 1, n_integrals
             if (needed(j)) call add_series(n, part%moments(:, j), x, alive, everyone, sums(:, j))
         end do
         if (needed(total_induced) .and. (induced(1) > 0.0_wp .or. .not. alike)) then
@@ -249,11 +250,11 @@ contains
     pure subroutine add_by_nodes(part, block, needed, legal, start, induced, tilt, sums)
         type(stretch), intent(in) :: part
         type(fishing_block), intent(in) :: block
-        logical, intent(in) :: needed(total_count)
+        logical, intent(in) :: needed(n_totals)
         real(wp), dimension(block_size), intent(in) :: legal, start
         real(wp), intent(in) :: induced(block_size)  !! Share of hooked fish that die on release, at the mean length
         real(wp), intent(in) :: tilt(block_size)     !! Its change per unit of length
-        real(wp), intent(inout) :: sums(block_size, total_count)
+        real(wp), intent(inout) :: sums(block_size, n_totals)
         real(wp) :: alive(block_size, step_nodes), level(block_size), rise(block_size), total(block_size)
         real(wp) :: offsets(step_nodes)
         integer :: j, k, n
@@ -266,7 +267,7 @@ contains
             alive(:n, k) = start(:n) + max(level(:n)*part%exposures(k) + rise(:n)*offsets(k), 0.0_wp)
             call decay(n, alive(:, k))
         end do
-        do j = 1, integral_count
+        do j = 1, n_integrals
             if (.not. needed(j)) cycle
             if (j > total_landed .and. j <= last_catch_total .and. block%only_f_varies .and. legal(1) <= 0.0_wp) cycle
             call weigh(part%integrands(:, j), total)
@@ -297,4 +298,4 @@ contains
 
     end subroutine add_by_nodes
 
-end module tyee_yield_stretch
+end module tyee_yields_stretch

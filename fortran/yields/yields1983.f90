@@ -2,15 +2,16 @@
 !>
 !> It differs from `exact` in its Romberg quadrature, and in holding within 0 and 1 not the hooking mortality H,
 !> but the mean of H from age 0.
-module tyee_yield_1983
+module tyee_yields_1983
     use tyee_kinds, only: wp
     use tyee_romberg, only: integrand, romberg, romberg_counts
-    use tyee_yield_biology, only: stock, group, grade, season, age_at_weight, grade_of, length_at, month_at, &
-                                  mortality_of, natural_hazard, weight_of
-    use tyee_yield_fishing, only: fishing_block, legal_from, age_of_break, find_breaks
-    use tyee_yield_panels, only: rules, fit_nodes
-    use tyee_yield_totals, only: block_size, total_count, total_escapement, total_escapement_weight, total_induced, &
-                                 total_landed, total_value, total_value_counts, total_yield, total_yield_counts
+    use tyee_yields_biology, only: age_at_weight, grade, grade_of, group, length_at, month_at, mortality_of, &
+                                   natural_hazard, season, stock, weight_of
+    use tyee_yields_codes, only: n_totals, total_escapement, total_escapement_weight, total_induced, total_landed, &
+                                 total_value, total_value_calls, total_yield, total_yield_calls
+    use tyee_yields_fishing, only: age_of_break, find_breaks, fishing_block, legal_from
+    use tyee_yields_overrides, only: block_size
+    use tyee_yields_panels, only: fit_nodes, rules
     implicit none
     private
     public :: yields1983_block
@@ -33,14 +34,14 @@ contains
     pure subroutine yields1983_block(s, r, needed, block, sums, failures)
         type(stock), intent(in) :: s
         type(rules), intent(in) :: r
-        logical, intent(in) :: needed(total_count)
+        logical, intent(in) :: needed(n_totals)
         type(fishing_block), intent(inout) :: block
-        real(wp), intent(inout) :: sums(block_size, total_count)
+        real(wp), intent(inout) :: sums(block_size, n_totals)
         logical, intent(inout) :: failures  !! Set if any integral missed Romberg's tolerance
         type(season), allocatable :: seasons(:)
         type(legal_fish) :: fish
         type(romberg_counts) :: counts(total_value)
-        real(wp) :: totals(total_count)
+        real(wp) :: totals(n_totals)
         integer :: g, i, k
 
         fish%s = s
@@ -59,8 +60,8 @@ contains
             do i = 1, block%n
                 counts = romberg_counts()
                 call follow_group(fish, seasons, block, i, needed, totals, counts)
-                totals(total_yield_counts:total_yield_counts + 2) = as_reals(counts(total_yield))
-                totals(total_value_counts:total_value_counts + 2) = as_reals(counts(total_value))
+                totals(total_yield_calls:total_yield_calls + 2) = as_reals(counts(total_yield))
+                totals(total_value_calls:total_value_calls + 2) = as_reals(counts(total_value))
                 sums(i, :) = sums(i, :) + totals
                 failures = failures .or. any(counts%diverged + counts%unconverged > 0)
             end do
@@ -80,8 +81,8 @@ contains
         type(season), intent(in) :: seasons(:)
         type(fishing_block), intent(in) :: block
         integer, intent(in) :: i
-        logical, intent(in) :: needed(total_count)
-        real(wp), intent(out) :: totals(total_count)
+        logical, intent(in) :: needed(n_totals)
+        real(wp), intent(out) :: totals(n_totals)
         type(romberg_counts), intent(inout) :: counts(total_value)
         real(wp) :: age, alive, opens, legal, closes, caught
         integer :: j, k
@@ -209,4 +210,4 @@ contains
         end if
     end function legal_fish_at
 
-end module tyee_yield_1983
+end module tyee_yields_1983

@@ -12,14 +12,24 @@ from tyee.core.native import core
 from tyee.io.columns import Column
 from tyee.io.folder import Folder
 from tyee.io.tables import Table
-from tyee.models.yields.kernel import Batch, Edit, Population, instantaneous, total_numbers
+from tyee.models.yields.kernel import (
+    EFFORT,
+    RETENTION,
+    YIELD_CODES,
+    Batch,
+    Edit,
+    Population,
+    instantaneous,
+    total_numbers,
+)
 from tyee.models.yields.schema import LARGEST, UNITS_PER_YEAR, AgesFile
 
-# The vector: these, then natural mortality at each age.
-_HEAD = {"f": 0, "effort": 1, "retention": 1, "hooking": 0, "recruitment": 1, "growth": 1, "mortality_scale": 1}
+_MULTIPLIERS = YIELD_CODES.positions("multiplier_")
+_FIELDS = YIELD_CODES.positions("age_")
+_FIRST_MORTALITY = YIELD_CODES.n_ages_head
 
-# The rows of the kernel's table: each with its upper bound, and its value when the column is left out.
-_ROWS = {
+# The columns that the kernel's table takes: each with its upper bound, and its value when it is left out.
+_FIELD_COLUMNS = {
     "selectivity": (LARGEST, 1),
     "retention": (1, 1),
     "catch_weight": (1e15, 0),
@@ -35,7 +45,7 @@ _COLUMNS = (
     Column("age", "integer"),
     Column("natural_mortality", "number", high=LARGEST, optional=True, aliases=("m",)),
     Column("conditional_mortality", "number", high=1, below_high=True, optional=True),
-    *(Column(name, "number", high=high, optional=True) for name, (high, _) in _ROWS.items()),
+    *(Column(name, "number", high=high, optional=True) for name, (high, _) in _FIELD_COLUMNS.items()),
 )
 
 
@@ -60,10 +70,13 @@ class AgeTable(Population):
             given.setdefault("spawning_weight", given["catch_weight"])
         mortality = given.get("natural_mortality")
         mortality = instantaneous(given["conditional_mortality"]) if mortality is None else mortality
-        self.base = np.concatenate([list(_HEAD.values()), mortality])
+        self.base = np.concatenate([np.zeros(_FIRST_MORTALITY), mortality])
+        self.base[[EFFORT, RETENTION, *_MULTIPLIERS.values()]] = 1.0
         self.fishing_size = len(self.base)
         self.cheap_positions = frozenset(range(len(self.base)))
-        self._rows = np.array([given.get(name, np.full(len(table), float(row[1]))) for name, row in _ROWS.items()])
+        self._table = np.ones((len(_FIELDS), len(table)), order="F")
+        for name, (_, default) in _FIELD_COLUMNS.items():
+            self._table[_FIELDS[name]] = given.get(name, default)
 
         needs = {
             "yield": {"catch_weight"},
@@ -88,16 +101,24 @@ class AgeTable(Population):
     def edit(self, key: Key) -> Edit:
         if key.name == "natural_mortality":
             ages = key.mask(len(self.part_labels), {"age": self.part_labels})
-            return Edit(tuple((len(_HEAD) + np.flatnonzero(ages)).tolist()))
-        return self.common_edit(key.name) or Edit((list(_HEAD).index(key.name),), multiplies=True)
+            return Edit(tuple((_FIRST_MORTALITY + np.flatnonzero(ages)).tolist()))
+        return self.common_edit(key.name) or Edit((_MULTIPLIERS[key.name],), multiplies=True)
 
     def check(self, batch: Batch) -> None:
         """No two settings of a table by age can contradict each other."""
 
     def totals(self, batch: Batch, names: Sequence[str], parts: Flags | None = None) -> Floats:
-        rows = np.vstack([self._rows, np.ones(len(self.part_labels)) if parts is None else parts])
+        table = self._table
+        if parts is not None:
+            table = table.copy(order="F")
+            table[_FIELDS["counted"]] = parts
         results = core.tyee_yields.by_ages(
-            batch.base, rows, self.plus_group, batch.overrides(), batch.values.T, total_numbers(names)
+            base=batch.base,
+            overrides=batch.overrides(),
+            batch=batch.values.T,
+            table=table,
+            plus_group=self.plus_group,
+            wanted=total_numbers(names),
         )
         return np.asarray(results.T)
 

@@ -8,17 +8,22 @@ import numpy as np
 
 from tyee.core.arrays import Array, Flags, Floats, Integers
 from tyee.core.keys import Key, Setting
+from tyee.core.native import Codes, core
 from tyee.models.yields.schema import LARGEST, Units
 
-#: In the order of fortran/yields/totals.f90.
-TOTALS = (
-    "landed", "yield", "value", "landed_length", "biomass", "spawning_biomass", "eggs", "natural_deaths",
-    "induced", "escapement", "escapement_weight", "exploitable_biomass", "longest",
-    "yield_calls", "yield_diverged", "yield_unconverged", "value_calls", "value_diverged", "value_unconverged",
-)  # fmt: skip
+#: The positions and codes of fortran/bindings/yields_codes.f90.
+YIELD_CODES = Codes(core.tyee_yields_codes)
 
-#: Both parameter vectors start with these.
-F, EFFORT, RETENTION, HOOKING = range(4)
+_OVERRIDE_FIELDS = tuple(YIELD_CODES.positions("override_"))
+_TOTAL_CODES = {name: position + 1 for name, position in YIELD_CODES.positions("total_").items()}
+TOTALS = tuple(_TOTAL_CODES)
+
+#: A biomass or a number of eggs above this belongs to fish that never die.
+STANDS_FOR_INFINITY: float = YIELD_CODES.stands_for_infinity
+
+#: Where the parameters of fishing are. The vectors of both forms have these four.
+FISHING = YIELD_CODES.positions("fishing_")
+F, EFFORT, RETENTION, HOOKING = FISHING["f"], FISHING["effort"], FISHING["retention"], FISHING["hooking"]
 
 
 @dataclass(frozen=True)
@@ -54,9 +59,15 @@ class Batch:
         return int(self.values.shape[1])
 
     def overrides(self) -> Integers:
-        """Return the edits as the kernels take them."""
-        rows = [(at + 1, i + 1, edit.multiplies) for i, edit in enumerate(self.edits) for at in edit.positions]
-        return np.array(rows, dtype=np.int32).reshape(-1, 3).T
+        """Return the edits as the kernels take them: (field, override)."""
+        overrides = [
+            {"position": position + 1, "column": column, "multiplies": edit.multiplies}
+            for column, edit in enumerate(self.edits, 1)
+            for position in edit.positions
+        ]
+        return np.array(
+            [[override[field] for override in overrides] for field in _OVERRIDE_FIELDS], np.int32, order="F"
+        )
 
     def parameter(self, position: int) -> Floats:
         """Return one parameter: a value for each evaluation, or just one if no edit touches it."""
@@ -156,4 +167,4 @@ class Population(ABC):
 
 def total_numbers(names: Sequence[str]) -> Integers:
     """Return the numbers by which the kernels know these totals."""
-    return np.array([TOTALS.index(name) + 1 for name in names], dtype=np.int32)
+    return np.array([_TOTAL_CODES[name] for name in names], dtype=np.int32)

@@ -2,48 +2,52 @@
 
 import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from tyee.core import limits
-from tyee.core.arrays import Array, Flags, Floats
+from tyee.core.arrays import Array, Flags, Floats, Integers
 from tyee.core.errors import InputError, Problems
 from tyee.core.keys import Key, Setting
 from tyee.core.names import fold, suggest
 from tyee.core.native import CODES, core, raise_for_status
 from tyee.core.record import warn
 from tyee.models.yields import schema
-from tyee.models.yields.kernel import HOOKING, RETENTION, TOTALS, Batch, Edit, F, Population, total_numbers
+from tyee.models.yields.kernel import (
+    EFFORT,
+    FISHING,
+    HOOKING,
+    RETENTION,
+    TOTALS,
+    YIELD_CODES,
+    Batch,
+    Edit,
+    F,
+    Population,
+    total_numbers,
+)
 from tyee.models.yields.schema import LARGEST, SMALLEST, CurvesFile, Group, Season
 
-# The vector: these two, then _GROUP for each group, and three numbers for each season and each price grade.
-_FISHING = {
-    "f": 0.0, "effort": 1.0, "retention": 1.0, "hooking": 0.0, "hooking_slope": 0.0, "hooking_length": 0.0,
-    "size_limit": 0.0, "max_size": math.inf, "protected_min": 0.0, "protected_max": 0.0,
-}  # fmt: skip
-_STOCK = (
-    "recruit_age", "year", "limit_scale", "limit_offset", "selectivity_l50", "selectivity_l95",
-    "new_year_age", "priced_weight", "priced_fish",
-)  # fmt: skip
-_GROUP = (
-    "share", "last_age", "bertalanffy", "length", "growth_rate", "t0", "a", "b", "rate", "inverse_weight",
-    "maturity", "maturity50", "maturity95", "egg_a", "egg_b", "growth", "natural_mortality", "mortality_scale",
-)  # fmt: skip
-_AT = {name: position for position, name in enumerate((*_FISHING, *_STOCK))}
+# Positions in the head of the vector, and in the records that follow it.
+_AT = FISHING | YIELD_CODES.positions("stock_")
+_GROUP, _SEASON, _GRADE = (YIELD_CODES.positions(prefix) for prefix in ("group_", "season_", "grade_"))
+_CURVES = {"linear": YIELD_CODES.curve_linear, "bertalanffy": YIELD_CODES.curve_bertalanffy}
+_METHODS = {"exact": YIELD_CODES.method_exact, "yields1983": YIELD_CODES.method_yields1983}
 _MULTIPLIERS = {"recruitment": "share", "growth": "growth", "mortality_scale": "mortality_scale"}
 _NOT_IN_1983 = {"retention": 1.0, "max_size": math.inf, "protected_max": 0.0, "selectivity_l50": 0.0}
-_TOTALS_OF_1983 = {"landed", "yield", "value", "induced", "escapement", "escapement_weight", *TOTALS[-6:]}
+_ROMBERG_COUNTS = {f"{of}_{count}" for of in ("yield", "value") for count in ("calls", "diverged", "unconverged")}
+_TOTALS_OF_1983 = {"landed", "yield", "value", "induced", "escapement", "escapement_weight", *_ROMBERG_COUNTS}
 
 
 class Curves(Population):
     """Groups of fish with growth curves, fished in continuous time."""
 
     part = "group"
-    fishing_size = len(_FISHING)
+    fishing_size = YIELD_CODES.n_fishing_parameters
     size_limit_position = _AT["size_limit"]
     hooking_positions = (HOOKING, _AT["hooking_slope"])
-    cheap_positions = frozenset({F, _AT["effort"], RETENTION, HOOKING, _AT["hooking_slope"], _AT["hooking_length"]})
+    cheap_positions = frozenset({F, EFFORT, RETENTION, HOOKING, _AT["hooking_slope"], _AT["hooking_length"]})
 
     def __init__(self, file: CurvesFile, place: str) -> None:
         self.file, self.place, self.units, self.method = file, place, file.units, file.method
@@ -57,26 +61,28 @@ class Curves(Population):
         per = file.price.per if file.price else "weight"
         to_price = schema.KILOGRAMS[fold(file.units.weight)] / schema.KILOGRAMS[per] if per in schema.KILOGRAMS else 1
         to_length = schema.METRES[file.limit.unit] / schema.METRES[fold(file.units.length)] if file.limit.unit else 1
-        stock = {
+        head = {
+            "effort": 1.0,
+            "retention": 1.0,
+            "max_size": math.inf,
             "recruit_age": file.recruit_age,
             "year": schema.UNITS_PER_YEAR[file.units.time],
             "limit_scale": to_length / file.limit.slope,
             "limit_offset": -file.limit.intercept / file.limit.slope,
             "new_year_age": file.price.new_year_age if file.price else 0,
             "priced_weight": 0 if per == "fish" else to_price,
-            "priced_fish": per == "fish",
+            "priced_fish": 1 if per == "fish" else 0,
         }
-        self.base = np.array(
-            [
-                *_FISHING.values(),
-                *(stock.get(name, 0) for name in _STOCK),
-                *itertools.chain.from_iterable(map(_group_parameters, file.group)),
-                *itertools.chain.from_iterable((s.start, s.end, s.selectivity) for _, s in seasons),
-                *itertools.chain.from_iterable((g.min_weight / to_price, g.base, g.slope) for g in grades),
-            ],
-            dtype=float,
+        vector: list[float] = []
+        _append_records(vector, _AT, [head])
+        self._group_offsets = _append_records(vector, _GROUP, [_group_record(group) for group in file.group])
+        self._season_offsets = _append_records(
+            vector, _SEASON, [{"start": s.start, "end": s.end, "selectivity": s.selectivity} for _, s in seasons]
         )
-        self._sizes = np.array([len(file.group), len(seasons), len(grades)], dtype=np.int32)
+        self._grade_offsets = _append_records(
+            vector, _GRADE, [{"min_weight": g.min_weight / to_price, "base": g.base, "slope": g.slope} for g in grades]
+        )
+        self.base = np.array(vector, dtype=float)
         lacking = {
             "value": not file.price,
             "spawning_biomass": not file.group[0].maturity,
@@ -110,16 +116,16 @@ class Curves(Population):
         return settings
 
     def edit(self, key: Key) -> Edit:
-        seasons = np.flatnonzero(key.mask(len(self._season_numbers), {"season": self._season_numbers}))
-        selectivities = tuple((len(_AT) + len(self.part_labels) * len(_GROUP) + 3 * seasons + 2).tolist())
+        seasons = key.mask(len(self._season_numbers), {"season": self._season_numbers})
+        selectivities = tuple((self._season_offsets[seasons] + _SEASON["selectivity"]).tolist())
         if key.name == "selectivity":
             return Edit(selectivities)
-        if common := self.common_edit(key.name, selectivities if key.narrowed else (_AT["effort"],)):
+        if common := self.common_edit(key.name, selectivities if key.narrowed else (EFFORT,)):
             return common
         if key.name in _AT:
             return Edit((_AT[key.name],))
         groups = key.mask(len(self.part_labels), {"group": (self.part_labels, np.arange(len(self.part_labels)) + 1)})
-        return Edit(_of_groups(_MULTIPLIERS.get(key.name, key.name), groups), multiplies=key.name in _MULTIPLIERS)
+        return Edit(self._of_groups(_MULTIPLIERS.get(key.name, key.name), groups), multiplies=key.name in _MULTIPLIERS)
 
     def check(self, batch: Batch) -> None:
         def values(name: str) -> Floats:
@@ -134,7 +140,7 @@ class Curves(Population):
             raise InputError(f"{self.place}: selectivity_l95 needs a selectivity_l50 between 0 and itself. Give one.")
         if batch.method == "yields1983":
             used = [name for name, unused in _NOT_IN_1983.items() if np.any(values(name) != unused)]
-            last_ages = [batch.parameter(at) for at in _of_groups("last_age", np.ones(len(self.part_labels), bool))]
+            last_ages = [batch.parameter(at) for at in self._group_offsets + _GROUP["last_age"]]
             if (years := max(np.max(age - values("recruit_age")) for age in last_ages) / values("year")[0]) == math.inf:
                 used.append("last_age = inf")
             if used:
@@ -149,11 +155,18 @@ class Curves(Population):
                 'mean_weight and Romberg\'s counts. For other outputs use method = "exact".'
             )
         if parts is not None and not parts.all():
-            batch = batch.fixing(_of_groups("share", ~parts), 0.0)
+            batch = batch.fixing(self._of_groups("share", ~parts), 0.0)
         if as_1983 and self.file.price and self.file.price.per == "lb":  # YIELDS prices kilograms as pounds
             batch = batch.fixing([_AT["priced_weight"]], self.base[_AT["priced_weight"]] / schema.POUNDS_PER_KG)
-        results, failures, status = core.tyee_yields.by_curves(
-            batch.base, self._sizes, batch.overrides(), batch.values.T, as_1983, total_numbers(names)
+        results, missed_tolerance, status = core.tyee_yields.by_curves(
+            base=batch.base,
+            overrides=batch.overrides(),
+            batch=batch.values.T,
+            group_offsets=self._group_offsets,
+            season_offsets=self._season_offsets,
+            grade_offsets=self._grade_offsets,
+            method=_METHODS[batch.method],
+            wanted=total_numbers(names),
         )
         if status == CODES.status_bad_input:
             raise InputError(
@@ -162,7 +175,7 @@ class Curves(Population):
                 "needs a constant M above 0."
             )
         raise_for_status(status, self.place)
-        if failures:
+        if missed_tolerance:
             warn(
                 f"{self.place}: some of Romberg's integrals missed their tolerance, as they would have in YIELDS. "
                 'The outputs romberg_diverged and romberg_unconverged count them; method = "exact" has no such error.'
@@ -175,11 +188,23 @@ class Curves(Population):
 
     def last_age_position(self, group: int) -> int:
         """Return where a group's last age is in the vector."""
-        return _of_groups("last_age", np.arange(len(self.part_labels)) == group)[0]
+        return int(self._group_offsets[group]) + _GROUP["last_age"]
+
+    def _of_groups(self, name: str, groups: Flags) -> tuple[int, ...]:
+        return tuple((self._group_offsets[groups] + _GROUP[name]).tolist())
 
 
-def _of_groups(name: str, groups: Flags) -> tuple[int, ...]:
-    return tuple((len(_AT) + np.flatnonzero(groups) * len(_GROUP) + _GROUP.index(name)).tolist())
+def _append_records(
+    vector: list[float], fields: Mapping[str, int], records: Sequence[Mapping[str, float | None]]
+) -> Integers:
+    """Add records to the vector, with 0 for what they leave out. Return how many parameters precede each."""
+    offsets = []
+    for record in records:
+        offsets.append(len(vector))
+        vector += [0.0] * len(fields)
+        for name, value in record.items():
+            vector[offsets[-1] + fields[name]] = value or 0.0
+    return np.array(offsets, dtype=np.int32)
 
 
 def _in_order(seasons: Sequence[Season]) -> list[tuple[int, Season]]:
@@ -189,33 +214,40 @@ def _in_order(seasons: Sequence[Season]) -> list[tuple[int, Season]]:
     return sorted(enumerate(placed, 1), key=lambda item: (item[1].start, item[1].end))
 
 
-def _group_parameters(group: Group) -> list[float]:
+def _group_record(group: Group) -> dict[str, float | None]:
     growth, weight, mortality, maturity = group.growth, group.weight, group.mortality, group.maturity
     values = {
         "share": group.share,
         "last_age": group.last_age,
-        "bertalanffy": growth.curve == "bertalanffy",
-        "length": growth.linf or growth.length0,
-        "growth_rate": growth.k or growth.rate,
+        "curve": _CURVES[growth.curve],
+        "length0": growth.length0,
+        "growth_rate": growth.rate,
+        "linf": growth.linf,
+        "k": growth.k,
         "t0": growth.t0,
-        "a": weight.winf / growth.linf**weight.b if weight.winf and growth.linf else weight.a,
-        "b": weight.b,
-        "rate": mortality.rate or -math.log1p(-(mortality.conditional or 0)),
+        "weight_a": weight.winf / growth.linf**weight.b if weight.winf and growth.linf else weight.a,
+        "weight_b": weight.b,
+        "mortality_rate": mortality.rate or -math.log1p(-(mortality.conditional or 0)),
         "inverse_weight": mortality.inverse_weight,
         "growth": 1.0,
-        "natural_mortality": -1.0,  # not set
+        "natural_mortality": YIELD_CODES.not_set,
+        "maturity": YIELD_CODES.maturity_none,
         "mortality_scale": 1.0,
     }
     if maturity and maturity.at_last_age:
-        values["maturity"] = 3
+        values["maturity"] = YIELD_CODES.maturity_at_last_age
     elif maturity and maturity.age50 is not None:
         top = maturity.age50 if maturity.age95 is None else maturity.age95
-        values |= {"maturity": 2, "maturity50": maturity.age50, "maturity95": top}
+        values |= {"maturity": YIELD_CODES.maturity_by_age, "maturity50": maturity.age50, "maturity95": top}
     elif maturity:
-        values |= {"maturity": 1, "maturity50": maturity.length50, "maturity95": maturity.length95}
+        values |= {
+            "maturity": YIELD_CODES.maturity_by_length,
+            "maturity50": maturity.length50,
+            "maturity95": maturity.length95,
+        }
     if group.fecundity:
-        values |= {"egg_a": group.fecundity.a, "egg_b": group.fecundity.b}
-    return [values.get(name) or 0.0 for name in _GROUP]
+        values |= {"fecundity_a": group.fecundity.a, "fecundity_b": group.fecundity.b}
+    return values
 
 
 def _check_file(file: CurvesFile, names: Array, place: str) -> None:
