@@ -43,7 +43,7 @@ contains
     !> Totals of a model given as a table by age.
     subroutine by_ages(n_base, base, n_fields, n_ages, table, plus_group, &
                        n_override_fields, n_overrides, overrides, &
-                       n_evaluations, n_columns, batch, n_wanted, wanted, results)
+                       n_evaluations, n_columns, batch, n_wanted, wanted, results, status)
         use tyee_yields_ages, only: evaluate_ages
         use tyee_yields_overrides, only: read_overrides
         !f2py threadsafe
@@ -58,9 +58,10 @@ contains
         real(c_double), intent(in) :: batch(n_evaluations, n_columns)    !! What differs between evaluations
         integer(c_int), intent(in) :: wanted(n_wanted)                   !! total_ codes
         real(c_double), intent(out) :: results(n_evaluations, n_wanted)  !! Each total in its own unit
+        integer(c_int), intent(out) :: status                            !! A status_ code
 
         call evaluate_ages(read_overrides(base, overrides), &
-                           table, plus_group /= 0, batch, wanted, results)
+                           table, plus_group /= 0, batch, wanted, results, status)
     end subroutine by_ages
 
 end module tyee_yields

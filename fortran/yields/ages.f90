@@ -1,14 +1,15 @@
 !> Per-recruit totals of a model given as a table by age, with Baranov's catch equation in each age class.
 module tyee_yields_ages
+    use tyee_codes, only: status_bad_input, status_ok
     use tyee_kinds, only: wp
     use tyee_yields_codes, only: age_catch_weight, age_counted, age_eggs, age_f_before_spawning, age_length, &
                                  age_m_before_spawning, age_maturity, age_price, age_retention, age_selectivity, &
                                  age_spawning_weight, fishing_effort, fishing_f, fishing_hooking, fishing_retention, &
                                  least_mortality, multiplier_growth, multiplier_mortality_scale, &
                                  multiplier_recruitment, n_age_fields, n_ages_head, n_totals, total_biomass, &
-                                 total_eggs, total_escapement, total_exploitable_biomass, total_induced, total_landed, &
-                                 total_landed_length, total_natural_deaths, total_spawning_biomass, total_value, &
-                                 total_yield
+                                 total_eggs, total_escapement, total_escapement_weight, total_exploitable_biomass, &
+                                 total_induced, total_landed, total_landed_length, total_natural_deaths, &
+                                 total_spawning_biomass, total_value, total_yield
     use tyee_yields_overrides, only: block_size, override_list, parameter_values
     implicit none
     private
@@ -18,16 +19,20 @@ module tyee_yields_ages
 
 contains
 
-    pure subroutine evaluate_ages(list, table, plus_group, batch, wanted, results)
+    pure subroutine evaluate_ages(list, table, plus_group, batch, wanted, results, status)
         type(override_list), intent(in) :: list
         real(wp), intent(in) :: table(:, :)                 !! (row, age)
         logical, intent(in) :: plus_group                   !! Whether the last age class repeats for ever
         real(wp), intent(in), contiguous :: batch(:, :)     !! (evaluation, column)
         integer, intent(in) :: wanted(:)
         real(wp), intent(out), contiguous :: results(:, :)  !! (evaluation, wanted total)
+        integer, intent(out) :: status
         real(wp) :: p(block_size, n_ages_head), m(block_size), sums(block_size, n_totals)
         integer :: first, n, age, j
 
+        status = status_bad_input
+        if (any(wanted == total_escapement_weight .or. wanted > total_exploitable_biomass)) return
+        status = status_ok
         do first = 1, size(batch, 1), block_size
             n = min(block_size, size(batch, 1) - first + 1)
             do j = 1, n_ages_head

@@ -8,7 +8,7 @@ from tyee.core import limits
 from tyee.core.arrays import Flags, Floats
 from tyee.core.errors import Problems
 from tyee.core.keys import Key, Setting
-from tyee.core.native import core
+from tyee.core.native import core, raise_for_status
 from tyee.io.columns import Column
 from tyee.io.folder import Folder
 from tyee.io.tables import Table
@@ -112,7 +112,7 @@ class AgeTable(Population):
         if parts is not None:
             table = table.copy(order="F")
             table[_FIELDS["counted"]] = parts
-        results = core.tyee_yields.by_ages(
+        results, status = core.tyee_yields.by_ages(
             base=batch.base,
             overrides=batch.overrides(),
             batch=batch.values.T,
@@ -120,6 +120,7 @@ class AgeTable(Population):
             plus_group=self.plus_group,
             wanted=total_numbers(names),
         )
+        raise_for_status(status, self.place)
         return np.asarray(results.T)
 
 
