@@ -1,4 +1,4 @@
-!> Flat-array wrappers of the cohort reconstruction. 12 and 13 are `months` and `exits` of tyee_reconstruction.
+!> The cohort reconstruction as Python calls it. Sizes come from the arrays.
 module cohort
     use, intrinsic :: iso_c_binding, only: c_double, c_int
     implicit none
@@ -7,37 +7,48 @@ module cohort
 
 contains
 
+    !> The share of the fish in each cell that may be kept.
     subroutine legal_shares(n, limit, mean, sd, legal)
         use tyee_hooking, only: legal_share
         !f2py threadsafe
-        integer(c_int), intent(in) :: n
+        integer(c_int), intent(in) :: n          !! Number of cells
+        real(c_double), intent(in) :: limit(n)   !! Size limit; 0 for none [length]
+        real(c_double), intent(in) :: mean(n)    !! Mean length [length]
+        real(c_double), intent(in) :: sd(n)      !! Its standard deviation [length]
+        real(c_double), intent(out) :: legal(n)  !! Share at or above the limit
         !f2py intent(hide) n
-        real(c_double), intent(in) :: limit(n), mean(n), sd(n)
-        real(c_double), intent(out) :: legal(n)
 
         legal = legal_share(limit, mean, sd)
     end subroutine legal_shares
 
+    !> The deaths that lie behind a fish landed in each cell.
     subroutine induced_deaths(n, legal, release_rate, drop_off_rate, release, drop_off)
         use tyee_hooking, only: deaths_per_landing
         !f2py threadsafe
-        integer(c_int), intent(in) :: n
+        integer(c_int), intent(in) :: n                 !! Number of cells
+        real(c_double), intent(in) :: legal(n)          !! Share of the fish hooked that may be kept
+        real(c_double), intent(in) :: release_rate(n)   !! [deaths per fish released]
+        real(c_double), intent(in) :: drop_off_rate(n)  !! [deaths per fish hooked]
+        real(c_double), intent(out) :: release(n)       !! Release deaths [per fish landed]
+        real(c_double), intent(out) :: drop_off(n)      !! Drop-off deaths [per fish landed]
         !f2py intent(hide) n
-        real(c_double), intent(in) :: legal(n), release_rate(n), drop_off_rate(n)
-        real(c_double), intent(out) :: release(n), drop_off(n)
 
         call deaths_per_landing(legal, release_rate, drop_off_rate, release, drop_off)
     end subroutine induced_deaths
 
+    !> Rebuild each brood from the fish that left it, into the caller's arrays.
     subroutine reconstruct(ages, broods, leaving, survival, fishing_first, abundance, impact_rate, maturation_rate)
+        use tyee_cohort_codes, only: exits, months
         use tyee_reconstruction, only: reconstruct_brood
         !f2py threadsafe
-        integer(c_int), intent(in) :: ages, broods
+        integer(c_int), intent(in) :: ages, broods                        !! Their numbers
+        real(c_double), intent(in) :: leaving(exits, ages, broods)        !! Impacts by month, and the mature run [fish]
+        real(c_double), intent(in) :: survival(ages)                      !! Share that survives a month's natural death
+        integer(c_int), intent(in) :: fishing_first                       !! 1 if fishing comes before natural death
+        real(c_double), intent(inout) :: abundance(months, ages, broods)  !! At the start of each month [fish]
+        real(c_double), intent(inout) :: impact_rate(ages, broods)        !! Share of an age that ocean fishing kills
+        real(c_double), intent(inout) :: maturation_rate(ages, broods)    !! Share of its survivors that mature
         !f2py intent(hide) ages, broods
-        real(c_double), intent(in) :: leaving(13, ages, broods), survival(ages)
-        integer(c_int), intent(in) :: fishing_first
-        real(c_double), intent(out) :: abundance(12, ages, broods)
-        real(c_double), intent(out) :: impact_rate(ages, broods), maturation_rate(ages, broods)
 
         integer :: b
 
@@ -47,16 +58,18 @@ contains
         end do
     end subroutine reconstruct
 
-    !> The fish that leave one brood in each of several replicates. `fixed` holds those that are not drawn.
+    !> The fish that leave one brood in each of several bootstrap replicates. A slot is one exit of one age.
     subroutine replicate(slots, rows, replicates, fixed, last, scale, weight, exponential, leaving)
         use tyee_resampling, only: add_draws
         !f2py threadsafe
-        integer(c_int), intent(in) :: slots, rows, replicates
+        integer(c_int), intent(in) :: slots, rows, replicates        !! Their numbers; a row is a tag recovery
+        real(c_double), intent(in) :: fixed(slots)                   !! From the recoveries that are not drawn [fish]
+        integer(c_int), intent(in) :: last(slots + 1)                !! 0, and then the last row of each slot
+        real(c_double), intent(in) :: scale(rows)                    !! -1/log(1 - 1/e), for an estimate of e tags
+        real(c_double), intent(in) :: weight(rows)                   !! Leaving the brood [fish per tagged fish]
+        real(c_double), intent(in) :: exponential(rows, replicates)  !! Standard exponential random numbers
+        real(c_double), intent(out) :: leaving(slots, replicates)    !! [fish]
         !f2py intent(hide) slots, rows, replicates
-        real(c_double), intent(in) :: fixed(slots)
-        integer(c_int), intent(in) :: last(slots + 1)
-        real(c_double), intent(in) :: scale(rows), weight(rows), exponential(rows, replicates)
-        real(c_double), intent(out) :: leaving(slots, replicates)
 
         integer :: r
 

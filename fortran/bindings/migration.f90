@@ -1,4 +1,5 @@
-!> Flat-array wrappers of the migration engine. Its modules describe the arguments.
+!> The migration engine as Python calls it. tyee_migration_codes defines the terms, and the fields of the tables.
+!> Sizes come from the arrays. f2py takes no empty array, so each list has a spare last item.
 module migration
     use, intrinsic :: iso_c_binding, only: c_double, c_int
     implicit none
@@ -7,38 +8,59 @@ module migration
 
 contains
 
-    !> See tyee_migration_engine. f2py takes no empty array, so each list has a spare last item.
-    subroutine follow(law, n_places, n_shares, n_outputs, n_traced, stochastic, n_steps, step_start, n_entries, &
-                      entry, entry_value, n_rules, term_start, rule_slot, rule_value, n_terms, term_slot, term_value, &
-                      n_cells, cell, n_flows, flow, flow_value, n, n_slots, slot_values, seeds, &
-                      outputs, trace, capped, status)
+    !> Run a batch of evaluations through every step, into the caller's `outputs` and `trace`.
+    subroutine follow(n_steps, n_entries, n_rules, n_terms, n_cells, n_flows, n, n_slots, n_outputs, n_traced, law, &
+                      n_places, n_shares, stochastic, steps, entries, entry_fish, first_terms, repeats, rule_slots, &
+                      rule_constants, term_slots, term_constants, cells, flows, flow_factor, flow_worth, slot_values, &
+                      seeds, outputs, trace, capped, status)
+        use tyee_migration_codes, only: n_step_fields, n_entry_fields, n_rule_fields, n_term_fields, n_cell_fields, &
+                                        n_flow_fields
         use tyee_migration_engine, only: follow_cohorts
         !f2py threadsafe
-        integer(c_int), intent(in) :: law, n_places, n_shares, n_outputs, n_traced, stochastic
-        integer(c_int), intent(in) :: n_steps, n_entries, n_rules, n_terms, n_cells, n_flows, n, n_slots
-        !f2py intent(hide) n_steps, n_entries, n_rules, n_terms, n_cells, n_flows, n, n_slots
-        integer(c_int), intent(in) :: step_start(3, n_steps), entry(3, n_entries), term_start(n_rules)
-        integer(c_int), intent(in) :: rule_slot(3, n_rules), term_slot(6, n_terms), cell(3, n_cells), flow(4, n_flows)
-        real(c_double), intent(in) :: entry_value(n_entries), rule_value(2, n_rules), term_value(6, n_terms)
-        real(c_double), intent(in) :: flow_value(2, n_flows), slot_values(n, n_slots), seeds(n)
-        real(c_double), intent(out) :: outputs(n, n_outputs + 1), trace(n_traced + 1)
-        integer(c_int), intent(out) :: capped, status
+        integer(c_int), intent(in) :: n_steps, n_entries, n_rules, n_terms, n_cells, n_flows, n, n_slots  !! Sizes
+        integer(c_int), intent(in) :: n_outputs, n_traced  !! Sizes
+        integer(c_int), intent(in) :: law                                     !! One of law_*
+        integer(c_int), intent(in) :: n_places                                !! Number of places
+        integer(c_int), intent(in) :: n_shares                                !! Most shares in one step
+        integer(c_int), intent(in) :: stochastic                              !! 1 to draw whole fish, else 0
+        integer(c_int), intent(in) :: steps(n_step_fields, n_steps)           !! Fields step_*
+        integer(c_int), intent(in) :: entries(n_entry_fields, n_entries)      !! Fields entry_*
+        real(c_double), intent(in) :: entry_fish(n_entries)                   !! [fish]
+        integer(c_int), intent(in) :: first_terms(n_rules)                    !! Of each rule
+        integer(c_int), intent(in) :: repeats(n_rules)                        !! 1 if it is fished like the rule before
+        integer(c_int), intent(in) :: rule_slots(n_rule_fields, n_rules)      !! Of the coefficients rule_*
+        real(c_double), intent(in) :: rule_constants(n_rule_fields, n_rules)  !! In their units
+        integer(c_int), intent(in) :: term_slots(n_term_fields, n_terms)      !! Of the coefficients term_*
+        real(c_double), intent(in) :: term_constants(n_term_fields, n_terms)  !! In their units
+        integer(c_int), intent(in) :: cells(n_cell_fields, n_cells)           !! Fields cell_*
+        integer(c_int), intent(in) :: flows(n_flow_fields, n_flows)           !! Fields flow_*
+        real(c_double), intent(in) :: flow_factor(n_flows)                    !! Multiplies its share
+        real(c_double), intent(in) :: flow_worth(n_flows)                     !! [unit of its place per fish]
+        real(c_double), intent(in) :: slot_values(n, n_slots)                 !! By evaluation
+        real(c_double), intent(in) :: seeds(n)                                !! Whole numbers, if stochastic
+        real(c_double), intent(inout) :: outputs(n, n_outputs)                !! By evaluation, in their units
+        real(c_double), intent(inout) :: trace(n_traced)                      !! By flow, or only the spare [fish]
+        integer(c_int), intent(out) :: capped                                 !! A rule that was overfished, or -1
+        integer(c_int), intent(out) :: status                                 !! One of status_*
+        !f2py intent(hide) n_steps, n_entries, n_rules, n_terms, n_cells, n_flows, n, n_slots, n_outputs, n_traced
 
-        call follow_cohorts(law, n_places, n_shares, step_start, entry, entry_value, term_start, rule_slot, &
-                            rule_value, term_slot, term_value, cell, flow, flow_value, slot_values, &
-                            seeds(:n*stochastic), outputs(:, :n_outputs), trace(:n_traced), capped, status)
+        call follow_cohorts(law, n_places, n_shares, stochastic == 1, steps, entries, entry_fish, first_terms, &
+                            repeats, rule_slots, rule_constants, term_slots, term_constants, cells, flows, &
+                            flow_factor, flow_worth, slot_values, seeds, outputs(:, :n_outputs - 1), &
+                            trace(:n_traced - 1), capped, status)
     end subroutine follow
 
-    !> See tyee_philox. It is here so that the generator can be checked against its published answers.
+    !> Random numbers from tyee_philox. It is here so that the generator can be checked against its published answers.
     subroutine uniforms(n, seeds, counter, u, v)
         use, intrinsic :: iso_fortran_env, only: int64
         use tyee_philox, only: uniform_pairs
         !f2py threadsafe
-        integer(c_int), intent(in) :: n
+        integer(c_int), intent(in) :: n  !! Sizes
+        real(c_double), intent(in) :: seeds(n)    !! Whole numbers
+        integer(c_int), intent(in) :: counter(4)  !! The generator's four words, not negative
+        real(c_double), intent(out) :: u(n)       !! Uniform on (0, 1)
+        real(c_double), intent(out) :: v(n)       !! Another, independent of it
         !f2py intent(hide) n
-        real(c_double), intent(in) :: seeds(n)
-        integer(c_int), intent(in) :: counter(4)
-        real(c_double), intent(out) :: u(n), v(n)
 
         call uniform_pairs(n, int(seeds, int64), counter, u, v)
     end subroutine uniforms

@@ -2,13 +2,10 @@
 module tyee_reconstruction
     use, intrinsic :: ieee_arithmetic, only: ieee_quiet_nan, ieee_value
     use tyee_kinds, only: wp
+    use tyee_cohort_codes, only: exits, mature_run, months
     implicit none
     private
     public :: reconstruct_brood
-
-    integer, parameter, public :: months = 12
-    !> The fish that leave a brood at one age: its impacts in each month of the model year, then its mature run.
-    integer, parameter, public :: exits = months + 1
 
 contains
 
@@ -28,8 +25,8 @@ contains
 
         alive = 0.0_wp
         do age = ages, 1, -1
-            alive = alive + leaving(exits, age)
-            maturation_rate(age) = rate(leaving(exits, age), alive)
+            alive = alive + leaving(mature_run, age)
+            maturation_rate(age) = rate(leaving(mature_run, age), alive)
             do month = months, 1, -1
                 if (fishing_first) then
                     alive = alive/survival(age) + leaving(month, age)

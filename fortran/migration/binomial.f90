@@ -5,14 +5,11 @@
 module tyee_binomial
     use, intrinsic :: iso_fortran_env, only: int64
     use tyee_kinds, only: wp
-    use tyee_migration_layout, only: lanes
+    use tyee_migration_layout, only: lanes => block_lanes
     use tyee_philox, only: uniform_pairs
     implicit none
     private
     public :: draw_binomial
-
-    !> Above this, rounding would show in the test of acceptance.
-    real(wp), parameter, public :: most_trials = 1.0e12_wp
 
     real(wp), parameter :: least_rejection_mean = 10.0_wp
     integer, parameter :: vector = 8  !! Packed lists are padded to a multiple of this
@@ -26,7 +23,7 @@ contains
         integer, intent(in) :: n                   !! Lanes in use
         integer(int64), intent(in) :: seed(lanes)  !! Of each lane
         integer, intent(in) :: name(3)             !! Sets this draw apart from all others with the same seed
-        real(wp), intent(in) :: trials(lanes)      !! Whole numbers, up to most_trials
+        real(wp), intent(in) :: trials(lanes)      !! Whole numbers, up to most_fish
         real(wp), intent(in) :: chance(lanes)      !! From 0 to 1
         real(wp), intent(out) :: drawn(lanes)      !! Successes
         real(wp) :: lesser(lanes), mean(lanes)

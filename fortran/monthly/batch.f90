@@ -2,185 +2,232 @@
 !>
 !> The rates of a cohort in a month (a *node*) are linear in a few *factors* that differ between scenarios:
 !> - a *product* of efforts and closures;
-!> - a *tail*, three factors: the shares of the fish above and below the limit of a *gauge* (see
-!>   tyee_monthly_simulation) times the product that they are most often needed with, and the share below by itself;
+!> - a *tail*, three factors: the legal and sublegal shares under the limit of a limit group (see
+!>   tyee_monthly_simulation) times the product that they are most often needed with, and the sublegal share by itself;
 !> - a *blend*, another product times one of those shares.
-!> python/tyee/monthly/batch.py writes each sum of rates as a *row* of terms, with all that does not vary folded into
-!> their weights. Indices count from 0, and an *end* is that of one item's part of a list.
+!> The caller writes each sum of rates as a *row* of terms, with all that does not vary folded into their weights.
+!> A node takes a share of one *store* of fish, and leaves its survivors in another. tyee_monthly_codes names the fields
+!> of the tables.
 module tyee_monthly_batch
-    use, intrinsic :: iso_c_binding, only: c_intptr_t, c_loc
     use tyee_kinds, only: wp
-    use tyee_codes, only: status_ok, status_no_memory
-    use tyee_monthly_month, only: doubtful_rise, most_effort, pass_month
-    use tyee_monthly_tails, only: lanes, split_lanes
+    use tyee_codes, only: lanes, status_ok, status_no_memory
+    use tyee_workspace, only: workspace, reserve, carve, clear
+    use tyee_monthly_codes, only: doubtful_rise, most_effort, part_setting, part_closes, member_limit_setting, &
+                                  member_closure_setting, substock_product, substock_store, tail_limit_group, &
+                                  tail_product, tail_factor, scaled_legal_offset, scaled_sublegal_offset, &
+                                  sublegal_offset, blend_product, blend_share, blend_factor, node_source, node_store, &
+                                  node_tail_end, node_blend_end, node_row_end, row_sum, row_spawning, row_term_end, &
+                                  sum_landed, sum_induced, n_fixed_sums
+    use tyee_monthly_month, only: pass_month
+    use tyee_monthly_tails, only: split_lanes
     implicit none
     private
     public :: evaluate_batch
 
-    ! A node takes a share of one store of fish, and leaves its survivors in another.
-    integer, parameter :: from_store = 1, to_store = 2, tail_end = 3, blend_end = 4, row_end = 5
-    integer, parameter :: share_taken = 1, survival = 2, escaping = 3
-    ! A row adds to a sum. The first two rows of each node, and the first two sums, are all landed and all induced.
-    integer, parameter :: row_sum = 1, of_spawners = 2, term_end = 3
-    integer, parameter :: tail_gauge = 1, tail_product = 2, tail_factor = 3
-    integer, parameter :: mean_length = 1, per_sd = 2
-    integer, parameter :: blend_product = 1, blend_share = 2, blend_factor = 3
-    ! Numbers in a cache line. A vector that straddles two lines takes twice as long to load.
-    integer, parameter :: line = 8
-
 contains
 
     !> Compute the sums of every evaluation.
-    pure subroutine evaluate_batch(fishing_first, factors, product_ends, product_parts, gauge_ends, gauge_parts, &
-                                   gauge_limits, recruit_products, recruits, tails, tail_values, blends, blend_bases, &
-                                   nodes, node_values, rows, terms, weights, values, sums, status)
-        logical, intent(in) :: fishing_first
-        integer, intent(in) :: factors                  !! The most in use at once; the products come first
-        integer, intent(in) :: product_ends(0:)
-        integer, intent(in) :: product_parts(:, :)      !! A setting; 1 if it is a closure
-        integer, intent(in) :: gauge_ends(0:)
-        integer, intent(in) :: gauge_parts(:, :)        !! The settings of a slot's limit and closure, or -1
-        real(wp), intent(in) :: gauge_limits(:)         !! The slot's limit, if no setting gives it
-        integer, intent(in) :: recruit_products(:)      !! By substock, whose immature fish are store 2*substock
-        real(wp), intent(in) :: recruits(:)
-        integer, contiguous, intent(in) :: tails(:, :), blends(:, :), nodes(:, :), rows(:, :)
-        real(wp), contiguous, intent(in) :: tail_values(:, :), node_values(:, :)
-        !> A blend counts only the share above its base, and only if the share is over doubtful_rise times that.
-        real(wp), contiguous, intent(in) :: blend_bases(:)
-        integer, contiguous, intent(in) :: terms(:)     !! The factor of each term
-        real(wp), contiguous, intent(in) :: weights(:)
-        real(wp), intent(in) :: values(:, :)            !! By evaluation and setting
-        real(wp), intent(out) :: sums(:, :)             !! By evaluation and sum
-        integer, intent(out) :: status
-        real(wp), allocatable, target :: room(:)
-        real(wp), pointer, contiguous :: work(:, :)
-        integer :: at(5), start, n, s, failed
+    pure subroutine evaluate_batch(fishing_first, n_factors, n_stores, product_ends, product_parts, group_ends, &
+                                   group_members, member_limits, substocks, recruits, tails, tail_mean, tail_per_sd, &
+                                   blends, blend_bases, nodes, node_share, node_survival, node_escaping, rows, &
+                                   term_factors, term_weights, values, sums, status)
+        logical, intent(in) :: fishing_first                  !! Whether fishing comes before natural death
+        integer, intent(in) :: n_factors                      !! The most in use at once; the products come first
+        integer, intent(in) :: n_stores                       !! Number of stores
+        integer, intent(in) :: product_ends(0:)               !! The end of each product's parts
+        integer, intent(in) :: product_parts(:, :)            !! (part_*, part)
+        integer, intent(in) :: group_ends(0:)                 !! The end of each limit group's members
+        integer, intent(in) :: group_members(:, :)            !! (member_*, member)
+        real(wp), intent(in) :: member_limits(:)              !! Where no setting gives the limit [length]
+        integer, intent(in) :: substocks(:, :)                !! (substock_*, substock)
+        real(wp), intent(in) :: recruits(:)                   !! By substock [fish]
+        integer, contiguous, intent(in) :: tails(:, :)        !! (tail_*, tail)
+        real(wp), contiguous, intent(in) :: tail_mean(:)      !! Mean length [length]
+        real(wp), contiguous, intent(in) :: tail_per_sd(:)    !! One over its SD [1/length]
+        integer, contiguous, intent(in) :: blends(:, :)       !! (blend_*, blend)
+        real(wp), contiguous, intent(in) :: blend_bases(:)    !! Calibrated share, if only a steep rise counts; else 0
+        integer, contiguous, intent(in) :: nodes(:, :)        !! (node_*, node), in the order of time
+        real(wp), contiguous, intent(in) :: node_share(:)     !! Of its source, that it takes
+        real(wp), contiguous, intent(in) :: node_survival(:)  !! Share that survives natural death, S
+        real(wp), contiguous, intent(in) :: node_escaping(:)  !! Escapement rate [1/month]
+        integer, contiguous, intent(in) :: rows(:, :)         !! (row_*, row)
+        integer, contiguous, intent(in) :: term_factors(:)    !! The factor of each term
+        real(wp), contiguous, intent(in) :: term_weights(:)   !! [unit of the sum per fish]
+        real(wp), intent(in) :: values(:, :)                  !! (evaluation, setting), in the settings' units
+        real(wp), intent(out) :: sums(:, :)                   !! (evaluation, sum), in the sums' units
+        integer, intent(out) :: status                        !! status_ok or status_no_memory
+        type(workspace), target :: work
+        real(wp), pointer, contiguous, dimension(:, :) :: setting, factor, limit, store, total
+        integer :: n_settings, n_groups, n_sums, start, n, s, failed
 
-        at(1) = size(values, 2)
-        at(2) = at(1) + factors
-        at(3) = at(2) + size(gauge_ends) - 1
-        at(4) = at(3) + 2*size(recruits)
-        at(5) = at(4) + size(sums, 2)
-        allocate (room(lanes*at(5) + line), stat=failed)
+        n_settings = size(values, 2)
+        n_groups = size(group_ends) - 1
+        n_sums = size(sums, 2)
+        call reserve(work, n_settings + n_factors + n_groups + n_stores + n_sums, failed)
         status = merge(status_ok, status_no_memory, failed == 0)
         if (failed /= 0) return
-        start = int(modulo(-transfer(c_loc(room), 0_c_intptr_t)/8, int(line, c_intptr_t)))
-        work(1:lanes, 1:at(5)) => room(start + 1:)
+        call carve(work, setting, 0, n_settings - 1)
+        call carve(work, factor, 0, n_factors - 1)
+        call carve(work, limit, 0, n_groups - 1)
+        call carve(work, store, 0, n_stores - 1)
+        call carve(work, total, 1, n_sums)
 
-        associate (setting => work(:, :at(1)), factor => work(:, at(1) + 1:at(2)), limit => work(:, at(2) + 1:at(3)), &
-                   store => work(:, at(3) + 1:at(4)), total => work(:, at(4) + 1:))
-            do start = 0, size(values, 1) - 1, lanes
-                n = min(lanes, size(values, 1) - start)
-                setting(:n, :) = values(start + 1:start + n, :)
-                setting(n + 1:, :) = 0.0_wp
-                call multiply_out(product_ends, product_parts, setting, factor)
-                call lowest_open_limits(gauge_ends, gauge_parts, gauge_limits, setting, limit)
-                do s = 1, size(recruits)
-                    store(:, 2*s - 1) = recruits(s)*factor(:, recruit_products(s) + 1)
-                end do
-                total = 0.0_wp
-                call march(fishing_first, tails, tail_values, blends, blend_bases, nodes, node_values, rows, terms, &
-                           weights, size(limit, 2), factors, size(store, 2), size(total, 2), limit, factor, store, &
-                           total)
-                sums(start + 1:start + n, :) = total(:n, :)
+        do start = 0, size(values, 1) - 1, lanes
+            n = min(lanes, size(values, 1) - start)
+            call load_settings(n, n_settings, values(start + 1:start + n, :), setting)
+            call multiply_out(product_ends, product_parts, n_settings, setting, n_factors, factor)
+            call lowest_open_limits(group_ends, group_members, member_limits, n_settings, setting, limit)
+            do s = 1, size(recruits)
+                call recruit(recruits(s), factor(:, substocks(substock_product, s)), &
+                             store(:, substocks(substock_store, s)))
             end do
-        end associate
+            call clear(size(total), total)
+            call project_block(fishing_first, tails, tail_mean, tail_per_sd, blends, blend_bases, nodes, node_share, &
+                               node_survival, node_escaping, rows, term_factors, term_weights, n_groups, n_factors, &
+                               n_stores, n_sums, limit, factor, store, total)
+            sums(start + 1:start + n, :) = total(:n, :)
+        end do
     end subroutine evaluate_batch
 
+    !> Put the settings of a block in its lanes, and 0 in the spare ones.
+    pure subroutine load_settings(n, n_settings, values, setting)
+        integer, intent(in) :: n, n_settings                 !! Numbers of evaluations and settings
+        real(wp), intent(in) :: values(:, :)                 !! (evaluation, setting), in the settings' units
+        real(wp), intent(out) :: setting(lanes, n_settings)  !! The same, by lane
+
+        setting(:n, :) = values
+        setting(n + 1:, :) = 0.0_wp
+    end subroutine load_settings
+
     !> The products of multipliers and closures.
-    pure subroutine multiply_out(ends, parts, setting, factor)
-        integer, intent(in) :: ends(0:), parts(:, :)
-        real(wp), contiguous, intent(in) :: setting(:, 0:)
-        real(wp), contiguous, intent(inout) :: factor(:, 0:)
+    pure subroutine multiply_out(ends, parts, n_settings, setting, n_factors, factor)
+        integer, intent(in) :: ends(0:)                             !! The end of each product's parts
+        integer, intent(in) :: parts(:, :)                          !! (part_*, part)
+        integer, intent(in) :: n_settings, n_factors                !! Their numbers
+        real(wp), intent(in) :: setting(lanes, 0:n_settings - 1)    !! Multipliers, and 1 for a closure
+        real(wp), intent(inout) :: factor(lanes, 0:n_factors - 1)   !! The first ones are set to the products
         integer :: p, i
 
         do p = 0, size(ends) - 2
             factor(:, p) = 1.0_wp
             do i = ends(p) + 1, ends(p + 1)
-                if (parts(2, i) == 1) then
-                    factor(:, p) = factor(:, p)*(1.0_wp - setting(:, parts(1, i)))
+                if (parts(part_closes, i) == 1) then
+                    factor(:, p) = factor(:, p)*(1.0_wp - setting(:, parts(part_setting, i)))
                 else
-                    factor(:, p) = min(factor(:, p)*setting(:, parts(1, i)), most_effort)
+                    factor(:, p) = min(factor(:, p)*setting(:, parts(part_setting, i)), most_effort)
                 end if
             end do
         end do
     end subroutine multiply_out
 
-    !> The limit of each gauge, as split_lanes takes it. With none of its slots open, all fish are released.
-    pure subroutine lowest_open_limits(ends, parts, fixed, setting, limit)
-        integer, intent(in) :: ends(0:), parts(:, :)
-        real(wp), intent(in) :: fixed(:)
-        real(wp), contiguous, intent(in) :: setting(:, 0:)
-        real(wp), contiguous, intent(out) :: limit(:, 0:)
+    !> The limit of each limit group. With none of its slots open, all fish are released.
+    pure subroutine lowest_open_limits(ends, members, fixed, n_settings, setting, limit)
+        integer, intent(in) :: ends(0:)                           !! The end of each group's members
+        integer, intent(in) :: members(:, :)                      !! (member_*, member)
+        real(wp), intent(in) :: fixed(:)                          !! Where no setting gives a member's limit [length]
+        integer, intent(in) :: n_settings                         !! Number of settings
+        real(wp), intent(in) :: setting(lanes, 0:n_settings - 1)  !! Limits [length], and 1 for a closure
+        real(wp), intent(out) :: limit(lanes, 0:size(ends) - 2)   !! By group; -huge for none [length]
         real(wp) :: own(lanes)
         integer :: g, i
 
         do g = 0, size(ends) - 2
             limit(:, g) = huge(1.0_wp)
             do i = ends(g) + 1, ends(g + 1)
-                own = fixed(i)
-                if (parts(1, i) >= 0) own = setting(:, parts(1, i))
-                if (parts(2, i) >= 0) own = merge(huge(1.0_wp), own, setting(:, parts(2, i)) > 0.0_wp)
+                associate (given => members(member_limit_setting, i), closure => members(member_closure_setting, i))
+                    own = fixed(i)
+                    if (given >= 0) own = setting(:, given)
+                    if (closure >= 0) own = merge(huge(1.0_wp), own, setting(:, closure) > 0.0_wp)
+                end associate
                 limit(:, g) = min(limit(:, g), own)
             end do
             limit(:, g) = merge(limit(:, g), -huge(1.0_wp), limit(:, g) > 0.0_wp)
         end do
     end subroutine lowest_open_limits
 
+    !> Fill a substock's store.
+    pure subroutine recruit(recruits, multiplier, store)
+        real(wp), intent(in) :: recruits           !! As calibrated [fish]
+        real(wp), intent(in) :: multiplier(lanes)  !! Of each scenario
+        real(wp), intent(out) :: store(lanes)      !! [fish]
+
+        store = recruits*multiplier
+    end subroutine recruit
+
     !> Take one block of scenarios through every node.
-    pure subroutine march(fishing_first, tails, tail_values, blends, blend_bases, nodes, node_values, rows, terms, &
-                          weights, gauges, factors, stores, sums, limit, factor, store, total)
-        logical, intent(in) :: fishing_first
-        integer, contiguous, intent(in) :: tails(:, :), blends(:, :), nodes(:, :), rows(:, :), terms(:)
-        real(wp), contiguous, intent(in) :: tail_values(:, :), blend_bases(:), node_values(:, :), weights(:)
-        integer, intent(in) :: gauges, factors, stores, sums
-        real(wp), intent(in) :: limit(lanes, 0:gauges - 1)
-        real(wp), intent(inout) :: factor(lanes, 0:factors - 1), store(lanes, 0:stores - 1), total(lanes, 0:sums - 1)
-        real(wp) :: fish(lanes), landing(lanes), killing(lanes), rate(lanes), exposed(lanes), spawners(lanes)
-        integer :: node, tail, blend, row, term, i, f
+    pure subroutine project_block(fishing_first, tails, tail_mean, tail_per_sd, blends, blend_bases, nodes, &
+                                  node_share, node_survival, node_escaping, rows, term_factors, term_weights, &
+                                  n_groups, n_factors, n_stores, n_sums, limit, factor, store, total)
+        logical, intent(in) :: fishing_first                       !! Whether fishing comes before natural death
+        integer, contiguous, intent(in) :: tails(:, :)             !! (tail_*, tail)
+        real(wp), contiguous, intent(in) :: tail_mean(:)           !! Mean length [length]
+        real(wp), contiguous, intent(in) :: tail_per_sd(:)         !! One over its SD [1/length]
+        integer, contiguous, intent(in) :: blends(:, :)            !! (blend_*, blend)
+        real(wp), contiguous, intent(in) :: blend_bases(:)         !! Calibrated share, or 0
+        integer, contiguous, intent(in) :: nodes(:, :)             !! (node_*, node)
+        real(wp), contiguous, intent(in) :: node_share(:)          !! Of its source, that it takes
+        real(wp), contiguous, intent(in) :: node_survival(:)       !! Share that survives natural death, S
+        real(wp), contiguous, intent(in) :: node_escaping(:)       !! Escapement rate [1/month]
+        integer, contiguous, intent(in) :: rows(:, :)              !! (row_*, row)
+        integer, contiguous, intent(in) :: term_factors(:)         !! The factor of each term
+        real(wp), contiguous, intent(in) :: term_weights(:)        !! [unit of the sum per fish]
+        integer, intent(in) :: n_groups, n_factors                 !! Their numbers
+        integer, intent(in) :: n_stores, n_sums                    !! Their numbers
+        real(wp), intent(in) :: limit(lanes, 0:n_groups - 1)       !! By limit group [length]
+        real(wp), intent(inout) :: factor(lanes, 0:n_factors - 1)  !! The products are given
+        real(wp), intent(inout) :: store(lanes, 0:n_stores - 1)    !! The recruits are given [fish]
+        real(wp), intent(inout) :: total(lanes, n_sums)            !! Added to, in the sums' units
+        real(wp), dimension(lanes) :: fish, landing, killing, rate, exposed, spawners
+        integer :: node, tail, blend, row, term, i, f, s
 
         tail = 0
         blend = 0
         row = 0
         term = 0
         do node = 1, size(nodes, 2)
-            do i = tail + 1, nodes(tail_end, node)
+            do i = tail + 1, nodes(node_tail_end, node)
                 f = tails(tail_factor, i)
-                call split_lanes(limit(:, tails(tail_gauge, i)), tail_values(mean_length, i), tail_values(per_sd, i), &
-                                 factor(:, tails(tail_product, i)), factor(:, f), factor(:, f + 1), factor(:, f + 2))
+                call split_lanes(limit(:, tails(tail_limit_group, i)), tail_mean(i), tail_per_sd(i), &
+                                 factor(:, tails(tail_product, i)), factor(:, f + scaled_legal_offset), &
+                                 factor(:, f + scaled_sublegal_offset), factor(:, f + sublegal_offset))
             end do
-            do i = blend + 1, nodes(blend_end, node)
-                call mix(factor(:, blends(blend_product, i)), factor(:, blends(blend_share, i)), blend_bases(i), &
-                         factor(:, blends(blend_factor, i)))
+            do i = blend + 1, nodes(node_blend_end, node)
+                call fill_blend(factor(:, blends(blend_product, i)), factor(:, blends(blend_share, i)), &
+                                blend_bases(i), factor(:, blends(blend_factor, i)))
             end do
-            tail = nodes(tail_end, node)
-            blend = nodes(blend_end, node)
+            tail = nodes(node_tail_end, node)
+            blend = nodes(node_blend_end, node)
 
-            call add_terms(term, rows(term_end, row + 1), terms, weights, factors, factor, landing)
-            call add_terms(term, rows(term_end, row + 2), terms, weights, factors, factor, killing)
+            call add_terms(term, rows(row_term_end, row + sum_landed), term_factors, term_weights, n_factors, factor, &
+                           landing)
+            call add_terms(term, rows(row_term_end, row + sum_induced), term_factors, term_weights, n_factors, factor, &
+                           killing)
             rate = landing + killing
-            fish = node_values(share_taken, node)*store(:, nodes(from_store, node))
-            call pass_month(lanes, fishing_first, node_values(survival, node), node_values(escaping, node), rate, &
-                            fish, exposed, spawners)
-            store(:, nodes(to_store, node)) = fish
-            total(:, 0) = total(:, 0) + landing*exposed
-            total(:, 1) = total(:, 1) + killing*exposed
-            do i = row + 3, nodes(row_end, node)
-                call add_terms(term, rows(term_end, i), terms, weights, factors, factor, rate)
-                if (rows(of_spawners, i) == 1) then
-                    total(:, rows(row_sum, i)) = total(:, rows(row_sum, i)) + rate*spawners
+            fish = node_share(node)*store(:, nodes(node_source, node))
+            call pass_month(lanes, fishing_first, node_survival(node), node_escaping(node), rate, fish, exposed, &
+                            spawners)
+            store(:, nodes(node_store, node)) = fish
+            total(:, sum_landed) = total(:, sum_landed) + landing*exposed
+            total(:, sum_induced) = total(:, sum_induced) + killing*exposed
+            do i = row + n_fixed_sums + 1, nodes(node_row_end, node)
+                call add_terms(term, rows(row_term_end, i), term_factors, term_weights, n_factors, factor, rate)
+                s = rows(row_sum, i) + 1
+                if (rows(row_spawning, i) == 1) then
+                    total(:, s) = total(:, s) + rate*spawners
                 else
-                    total(:, rows(row_sum, i)) = total(:, rows(row_sum, i)) + rate*exposed
+                    total(:, s) = total(:, s) + rate*exposed
                 end if
             end do
-            row = nodes(row_end, node)
+            row = nodes(node_row_end, node)
         end do
-    end subroutine march
+    end subroutine project_block
 
-    !> One blend.
-    pure subroutine mix(multiplier, share, base, blend)
-        real(wp), intent(in) :: multiplier(lanes), share(lanes), base
-        real(wp), intent(out) :: blend(lanes)
+    !> A product times a share, or times its steep rise from a base.
+    pure subroutine fill_blend(multiplier, share, base, blend)
+        real(wp), intent(in) :: multiplier(lanes)  !! The product
+        real(wp), intent(in) :: share(lanes)       !! Legal or sublegal
+        real(wp), intent(in) :: base               !! The calibrated sublegal share; 0 to count the whole share
+        real(wp), intent(out) :: blend(lanes)      !! The factor
         integer :: lane
 
         if (base > 0.0_wp) then
@@ -194,26 +241,27 @@ contains
                 blend(lane) = multiplier(lane)*share(lane)
             end do
         end if
-    end subroutine mix
+    end subroutine fill_blend
 
     !> Add up the next row, which is never empty. Unrolled in full, the loop over the lanes keeps the sum in registers.
-    pure subroutine add_terms(term, last, terms, weights, factors, factor, rate)
-        integer, intent(inout) :: term  !! The end of the row before, and then of this one
-        integer, intent(in) :: last, factors
-        integer, contiguous, intent(in) :: terms(:)
-        real(wp), contiguous, intent(in) :: weights(:)
-        real(wp), intent(in) :: factor(lanes, 0:factors - 1)
-        real(wp), intent(out) :: rate(lanes)
+    pure subroutine add_terms(term, last, term_factors, term_weights, n_factors, factor, rate)
+        integer, intent(inout) :: term                          !! The end of the row before, and then of this one
+        integer, intent(in) :: last                             !! The end of this row
+        integer, contiguous, intent(in) :: term_factors(:)      !! The factor of each term
+        real(wp), contiguous, intent(in) :: term_weights(:)     !! [unit of the sum per fish]
+        integer, intent(in) :: n_factors                        !! Number of factors
+        real(wp), intent(in) :: factor(lanes, 0:n_factors - 1)  !! Their values
+        real(wp), intent(out) :: rate(lanes)                    !! [unit of the sum per fish]
         real(wp) :: weight
         integer :: i, lane, f
 
         !GCC$ unroll 64
         do lane = 1, lanes
-            rate(lane) = weights(term + 1)*factor(lane, terms(term + 1))
+            rate(lane) = term_weights(term + 1)*factor(lane, term_factors(term + 1))
         end do
         do i = term + 2, last
-            weight = weights(i)
-            f = terms(i)
+            weight = term_weights(i)
+            f = term_factors(i)
             !GCC$ unroll 64
             do lane = 1, lanes
                 rate(lane) = rate(lane) + weight*factor(lane, f)

@@ -2,14 +2,14 @@
 module tyee_monthly_calibration
     use tyee_kinds, only: wp
     use tyee_codes, only: status_ok, status_bad_input, status_no_memory
-    use tyee_monthly_coast, only: coast_t, immature, mature, catch_cell, spawner_cell, ratio_cell
+    use tyee_monthly_codes, only: catch_cell, spawner_cell, ratio_cell, least_share, input_natural_mortality, &
+                                  input_growth, input_release, input_ratio
+    use tyee_monthly_coast, only: coast_t, immature, mature
     use tyee_monthly_month, only: back_calculate, split_at_limit, survivors
     implicit none
     private
-    public :: calibration_t, make_room, calibrate
+    public :: calibration_t, allocate_calibration, calibrate
 
-    !> A smaller share of a year's fish is no fish at all. It keeps every rate finite.
-    real(wp), parameter :: least_share = 1.0e-100_wp
     !> An allocation that misses a cohort's size by less than this share of the stock's recruits takes it exactly.
     !> What rounding leaves would otherwise count as fish, and could draw a whole month's induced deaths.
     real(wp), parameter :: rounding = 1.0e-13_wp
@@ -21,7 +21,7 @@ module tyee_monthly_calibration
         logical, allocatable :: resized(:, :)         !! Its lengths are not those of the last calibration
         real(wp), allocatable :: growth(:, :)
         ! By cell. Deaths are rate*effort*N times the sum of legal (if it lands), short*if_short and drop_off.
-        real(wp), allocatable :: legal(:), short(:), if_short(:)
+        real(wp), allocatable :: legal(:), sublegal(:), sublegal_mortality(:)
         real(wp), allocatable :: removed(:)           !! Catch with its release and drop-off deaths, or spawners
         ! By link:
         real(wp), allocatable :: taken(:)             !! Its part of the cell's number, or its induced deaths
@@ -32,7 +32,7 @@ module tyee_monthly_calibration
         real(wp), allocatable :: deaths(:, :, :), spawners(:, :, :)
         real(wp), allocatable :: fish(:, :, :)        !! N
         ! By maturity and cohort; by cohort:
-        real(wp), allocatable :: split(:, :)          !! Share of the cohort that is immature, and mature
+        real(wp), allocatable :: maturity_share(:, :) !! Share of the cohort that is immature, and mature
         real(wp), allocatable :: cohort_survival(:, :), carried(:, :)
         logical, allocatable :: oldest(:)
         integer, allocatable :: last_step(:)          !! In which all its mature survivors escape
@@ -44,25 +44,26 @@ module tyee_monthly_calibration
 contains
 
     !> Allocate a calibration, which may then be filled any number of times.
-    pure subroutine make_room(coast, fit, status)
+    pure subroutine allocate_calibration(coast, fit, status)
         type(coast_t), intent(in) :: coast
         type(calibration_t), intent(out) :: fit
         integer, intent(out) :: status
         integer :: failed
 
-        associate (y => size(coast%years), c => size(coast%cohorts), k => size(coast%cells), l => size(coast%links), &
-                   p => size(coast%landed))
+        associate (y => size(coast%stock_ages), c => size(coast%cohorts), k => size(coast%cells), &
+                   l => size(coast%links), p => size(coast%landed))
             ! allow(multiple-allocations-with-stat)
             allocate (fit%survival(2, y), fit%mean(12, 2, y), fit%sd(12, 2, y), fit%stock_fish(12, 2, y), &
-                      fit%legal(k), fit%short(k), fit%if_short(k), fit%removed(k), fit%taken(l), fit%rate(l), &
+                      fit%legal(k), fit%sublegal(k), fit%sublegal_mortality(k), fit%removed(k), &
+                      fit%taken(l), fit%rate(l), &
                       fit%allotted(12, 2, c), fit%overdrawn(12, 2, c), fit%deaths(12, 2, c), fit%spawners(12, 2, c), &
-                      fit%fish(12, 2, c), fit%split(2, c), fit%cohort_survival(2, c), fit%carried(2, c), &
+                      fit%fish(12, 2, c), fit%maturity_share(2, c), fit%cohort_survival(2, c), fit%carried(2, c), &
                       fit%resized(2, y), fit%growth(2, y), fit%oldest(c), fit%last_step(c), &
                       fit%left_out(p), fit%all_ages(p), fit%this_age(p), fit%with_induced(p), stat=failed)
         end associate
         status = merge(status_ok, status_no_memory, failed == 0)
         if (failed == 0) fit%growth = 0.0_wp
-    end subroutine make_room
+    end subroutine allocate_calibration
 
     !> The whole calibration. The status is bad input if an SD of length is not positive, if there is catch where no
     !> fish is legal, or if the abundance overflows.
@@ -94,20 +95,21 @@ contains
         type(calibration_t), intent(inout) :: fit
         integer :: y, m, c
 
-        do y = 1, size(coast%years)
+        do y = 1, size(coast%stock_ages)
             do m = immature, mature
-                fit%survival(m, y) = (1.0_wp - inputs(coast%at%mortality + 2*(y - 1) + m))**(1.0_wp/12.0_wp)
-                associate (growth => inputs(coast%at%growth + 2*(y - 1) + m))
+                fit%survival(m, y) = (1.0_wp - inputs(coast%offset(input_natural_mortality) + 2*(y - 1) + m)) &
+                                     **(1.0_wp/12.0_wp)
+                associate (growth => inputs(coast%offset(input_growth) + 2*(y - 1) + m))
                     fit%resized(m, y) = abs(growth - fit%growth(m, y)) > 0.0_wp .or. growth <= 0.0_wp
                     fit%growth(m, y) = growth
-                    fit%mean(:, m, y) = coast%years(y)%length(:, m)*growth
+                    fit%mean(:, m, y) = coast%stock_ages(y)%length(:, m)*growth
                 end associate
             end do
-            fit%sd(:, :, y) = coast%years(y)%sd_at_zero + coast%years(y)%sd_slope*fit%mean(:, :, y)
+            fit%sd(:, :, y) = coast%stock_ages(y)%sd_at_zero + coast%stock_ages(y)%sd_slope*fit%mean(:, :, y)
         end do
         do c = 1, size(coast%cohorts)
-            fit%cohort_survival(:, c) = fit%survival(:, coast%cohorts(c)%year)
-            fit%oldest(c) = coast%years(coast%cohorts(c)%year)%oldest
+            fit%cohort_survival(:, c) = fit%survival(:, coast%cohorts(c)%stock_age)
+            fit%oldest(c) = coast%stock_ages(coast%cohorts(c)%stock_age)%oldest
         end do
     end subroutine grow
 
@@ -121,14 +123,15 @@ contains
 
         do k = 1, size(coast%cells)
             associate (cell => coast%cells(k))
-                if (fit%resized(cell%maturity, cell%year)) then
-                    call split_at_limit(cell%limit, fit%mean(cell%step, cell%maturity, cell%year), &
-                                        fit%sd(cell%step, cell%maturity, cell%year), fit%legal(k), fit%short(k))
+                if (fit%resized(cell%maturity, cell%stock_age)) then
+                    call split_at_limit(cell%limit, fit%mean(cell%step, cell%maturity, cell%stock_age), &
+                                        fit%sd(cell%step, cell%maturity, cell%stock_age), fit%legal(k), fit%sublegal(k))
                 end if
-                if (fit%short(k) < least_share) fit%short(k) = 0.0_wp
-                fit%if_short(k) = merge(1.0_wp, cell%covered*inputs(coast%at%release + k), cell%kind == ratio_cell)
+                if (fit%sublegal(k) < least_share) fit%sublegal(k) = 0.0_wp
+                fit%sublegal_mortality(k) = merge(1.0_wp, cell%covered*inputs(coast%offset(input_release) + k), &
+                                                  cell%kind == ratio_cell)
                 hooked = cell%number/max(fit%legal(k), least_share)
-                fit%removed(k) = cell%number + hooked*(fit%if_short(k)*fit%short(k) + cell%drop_off)
+                fit%removed(k) = cell%number + hooked*(fit%sublegal_mortality(k)*fit%sublegal(k) + cell%drop_off)
             end associate
         end do
     end subroutine size_up
@@ -143,7 +146,7 @@ contains
         fit%deaths = 0.0_wp
         fit%spawners = 0.0_wp
         do k = 1, size(coast%cells)
-            associate (t => coast%cells(k)%step, m => coast%cells(k)%maturity, a => coast%cells(k)%year)
+            associate (t => coast%cells(k)%step, m => coast%cells(k)%maturity, a => coast%cells(k)%stock_age)
                 if (coast%cells(k)%kind == spawner_cell) then
                     fit%spawners(t, m, a) = fit%spawners(t, m, a) + fit%removed(k)
                 else
@@ -151,8 +154,8 @@ contains
                 end if
             end associate
         end do
-        y = size(coast%years)
-        call back_calculate(y, coast%fishing_first, [(coast%years(k)%oldest, k=1, y)], fit%survival, fit%deaths, &
+        y = size(coast%stock_ages)
+        call back_calculate(y, coast%fishing_first, [(coast%stock_ages(k)%oldest, k=1, y)], fit%survival, fit%deaths, &
                             fit%spawners, fit%stock_fish)
     end subroutine back_calculate_stocks
 
@@ -161,14 +164,13 @@ contains
         type(coast_t), intent(in) :: coast
         type(calibration_t), intent(inout) :: fit
         real(wp) :: recruits, entering, left
-        integer :: y, m, t, c, k, stage
+        integer :: y, m, t, c, k
 
         fit%deaths = 0.0_wp
         fit%spawners = 0.0_wp
-        stage = 0
         recruits = 0.0_wp
-        do y = 1, size(coast%years)
-            associate (year => coast%years(y))
+        do y = 1, size(coast%stock_ages)
+            associate (year => coast%stock_ages(y))
                 if (year%youngest) recruits = sum(fit%stock_fish(1, :, y))
                 do c = year%first, year%last, year%stride
                     if (year%youngest) then
@@ -180,8 +182,7 @@ contains
                 end do
                 do m = immature, mature
                     do t = 1, 12
-                        stage = stage + 1
-                        do k = coast%first_cell(stage), coast%first_cell(stage + 1) - 1
+                        do k = coast%first_cell(t, m, y), coast%last_cell(t, m, y)
                             if (coast%cells(k)%kind /= ratio_cell) call share_cell(coast, k, fit)
                         end do
                         do c = year%first, year%last, year%stride
@@ -246,25 +247,25 @@ contains
                 if (cell%kind /= ratio_cell) cycle
                 do l = cell%first, cell%last
                     fit%all_ages(cell%pool) = fit%all_ages(cell%pool) &
-                                              + fit%short(k)*fit%allotted(cell%step, cell%maturity, coast%links(l))
+                                              + fit%sublegal(k)*fit%allotted(cell%step, cell%maturity, coast%links(l))
                 end do
             end associate
         end do
-        associate (psi => inputs(coast%at%ratio + 1:coast%at%ratio + size(coast%landed)))
+        associate (psi => inputs(coast%offset(input_ratio) + 1:coast%offset(input_ratio) + size(coast%landed)))
             fit%left_out(:) = merge(psi*coast%landed, 0.0_wp, fit%all_ages <= 0.0_wp)
         end associate
 
         last = 0
-        do while (last < size(coast%years))
+        do while (last < size(coast%stock_ages))
             first = last + 1
             last = first
-            do while (last < size(coast%years))
-                if (coast%years(coast%by_age(last + 1))%age /= coast%years(coast%by_age(first))%age) exit
+            do while (last < size(coast%stock_ages))
+                if (coast%stock_ages(coast%by_age(last + 1))%age /= coast%stock_ages(coast%by_age(first))%age) exit
                 last = last + 1
             end do
             ! From here on, carried is N_I at the start of the next month.
             do i = first, last
-                associate (year => coast%years(coast%by_age(i)))
+                associate (year => coast%stock_ages(coast%by_age(i)))
                     do c = year%first, year%last, year%stride
                         fit%carried(:, c) = 0.0_wp
                         if (.not. year%oldest) fit%carried(immature, c) = sum(fit%carried(:, c + 1))
@@ -289,20 +290,19 @@ contains
         type(coast_t), intent(in) :: coast
         integer, intent(in) :: y, t
         type(calibration_t), intent(inout) :: fit
-        integer :: m, k, l, c, stage
+        integer :: m, k, l, c
 
-        do c = coast%years(y)%first, coast%years(y)%last, coast%years(y)%stride
+        do c = coast%stock_ages(y)%first, coast%stock_ages(y)%last, coast%stock_ages(y)%stride
             fit%carried(:, c) = fit%carried(:, c)/fit%survival(:, y)
         end do
         do m = immature, mature
-            stage = 24*(y - 1) + 12*(m - 1) + t
-            do k = coast%first_cell(stage), coast%first_cell(stage + 1) - 1
+            do k = coast%first_cell(t, m, y), coast%last_cell(t, m, y)
                 if (coast%cells(k)%kind /= ratio_cell) cycle
                 associate (p => coast%cells(k)%pool)
                     do l = coast%cells(k)%first, coast%cells(k)%last
                         c = coast%links(l)
-                        fit%taken(l) = fit%short(k)*(fit%allotted(t, m, c) + fit%carried(m, c))
-                        fit%this_age(p) = fit%this_age(p) + fit%short(k)*fit%allotted(t, m, c)
+                        fit%taken(l) = fit%sublegal(k)*(fit%allotted(t, m, c) + fit%carried(m, c))
+                        fit%this_age(p) = fit%this_age(p) + fit%sublegal(k)*fit%allotted(t, m, c)
                         fit%with_induced(p) = fit%with_induced(p) + fit%taken(l)
                     end do
                 end associate
@@ -317,18 +317,17 @@ contains
         integer, intent(in) :: y, t
         type(calibration_t), intent(inout) :: fit
         real(wp) :: each, back
-        integer :: m, k, l, c, stage
+        integer :: m, k, l, c
 
         do m = immature, mature
             back = merge(1.0_wp, 1.0_wp/fit%survival(m, y), coast%fishing_first)
-            stage = 24*(y - 1) + 12*(m - 1) + t
-            do k = coast%first_cell(stage), coast%first_cell(stage + 1) - 1
+            do k = coast%first_cell(t, m, y), coast%last_cell(t, m, y)
                 if (coast%cells(k)%kind /= ratio_cell) cycle
                 associate (p => coast%cells(k)%pool)
                     each = 0.0_wp
                     if (fit%this_age(p) > 0.0_wp) then
-                        each = inputs(coast%at%ratio + p)*coast%landed(p)*(fit%this_age(p)/fit%with_induced(p)) &
-                               /fit%all_ages(p)
+                        each = inputs(coast%offset(input_ratio) + p)*coast%landed(p)* &
+                               (fit%this_age(p)/fit%with_induced(p))/fit%all_ages(p)
                     end if
                 end associate
                 do l = coast%cells(k)%first, coast%cells(k)%last
@@ -349,13 +348,13 @@ contains
         integer :: c, k, l
 
         do c = 1, size(coast%cohorts)
-            fit%split(:, c) = maturity_split(fit%fish(1, :, c))
+            fit%maturity_share(:, c) = maturity_split(fit%fish(1, :, c))
             fit%last_step(c) = count(fit%fish(:, mature, c) > 0.0_wp)
             if (fit%last_step(c) == 0) fit%last_step(c) = 12
         end do
         do k = 1, size(coast%cells)
             associate (cell => coast%cells(k))
-                gamma = merge(fit%short(k), fit%legal(k), cell%kind == ratio_cell)
+                gamma = merge(fit%sublegal(k), fit%legal(k), cell%kind == ratio_cell)
                 do l = cell%first, cell%last
                     fit%rate(l) = 0.0_wp
                     if (fit%taken(l) > 0.0_wp) then

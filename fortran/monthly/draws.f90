@@ -2,41 +2,48 @@
 module tyee_monthly_draws
     use tyee_kinds, only: wp
     use tyee_codes, only: status_ok, status_no_memory
+    use tyee_monthly_codes, only: most_effort, fate_induced, diagnostic_induced, diagnostic_doubtful, &
+                                  diagnostic_overdrawn, diagnostic_left_out
     use tyee_monthly_coast, only: coast_t
-    use tyee_monthly_calibration, only: calibration_t, calibrate, make_room
-    use tyee_monthly_month, only: most_effort
-    use tyee_monthly_simulation, only: run_t, simulate, start_run
+    use tyee_monthly_calibration, only: calibration_t, allocate_calibration, calibrate
+    use tyee_monthly_simulation, only: run_t, allocate_run, simulate
     implicit none
     private
     public :: evaluate_draws
 
 contains
 
-    !> Apply each evaluation's settings in order, calibrate, simulate, and add up the fates into outputs.
+    !> Apply each evaluation's settings in order, calibrate, simulate, and add up the fates.
     !> Lists are stored end to end, and indices count from 0.
-    pure subroutine evaluate_draws(coast, base, cells, gauge_ends, gauge_slots, multiplies, target_ends, targets, &
-                                   term_ends, term_fates, term_weights, values, outputs, doubts, status)
-        type(coast_t), intent(in) :: coast
-        real(wp), intent(in) :: base(:)            !! The inputs before any setting
-        integer, intent(in) :: cells(:, :), gauge_ends(0:), gauge_slots(:)  !! The scenario, as simulate takes it
-        integer, intent(in) :: multiplies(:)       !! By setting: 1 if it multiplies its inputs, 0 if it replaces them
-        integer, intent(in) :: target_ends(0:), targets(:)  !! The inputs of each setting
-        integer, intent(in) :: term_ends(0:), term_fates(:)  !! The fates of each output
-        real(wp), intent(in) :: term_weights(:)
-        real(wp), intent(in) :: values(:, :)       !! By evaluation and setting
-        real(wp), intent(out) :: outputs(:, :)     !! By evaluation and output
-        real(wp), intent(out) :: doubts(:, :)      !! By evaluation: induced deaths, doubtful ones, overdrawn, left out
-        integer, intent(out) :: status
+    pure subroutine evaluate_draws(coast, base, season, group_ends, group_slots, fate_offsets, multiplies, &
+                                   target_ends, targets, term_ends, term_fates, term_weights, values, sums, &
+                                   diagnostics, status)
+        type(coast_t), intent(in) :: coast          !! The model
+        real(wp), intent(in) :: base(:)             !! The vector of inputs before any setting
+        integer, intent(in) :: season(:, :)         !! (season_*, cell of the scenario)
+        integer, intent(in) :: group_ends(0:)       !! The end of each limit group
+        integer, intent(in) :: group_slots(:)       !! The slots of the limit groups
+        integer, intent(in) :: fate_offsets(:)      !! Of each fate_* among the fates
+        integer, intent(in) :: multiplies(:)        !! By setting: 1 if it multiplies its inputs, 0 if it replaces them
+        integer, intent(in) :: target_ends(0:)      !! The end of each setting's targets
+        integer, intent(in) :: targets(:)           !! The inputs that the settings change
+        integer, intent(in) :: term_ends(0:)        !! The end of each sum's terms
+        integer, intent(in) :: term_fates(:)        !! The fate that each term counts
+        real(wp), intent(in) :: term_weights(:)     !! [unit of the sum per fish]
+        real(wp), intent(in) :: values(:, :)        !! (evaluation, setting), in the settings' units
+        real(wp), intent(out) :: sums(:, :)         !! (evaluation, sum), in the sums' units
+        real(wp), intent(out) :: diagnostics(:, :)  !! (evaluation, diagnostic_*) [fish]
+        integer, intent(out) :: status              !! status_bad_input if any evaluation cannot be calibrated
         type(calibration_t) :: fit
         type(run_t) :: run
         real(wp), allocatable :: inputs(:)
         real(wp) :: total
-        integer :: e, s, o, i, failed
+        integer :: e, s, i, failed
 
         allocate (inputs(size(base)), stat=failed)
         status = merge(status_ok, status_no_memory, failed == 0)
-        if (status == status_ok) call make_room(coast, fit, status)
-        if (status == status_ok) call start_run(coast, cells, size(gauge_ends) - 1, run, status)
+        if (status == status_ok) call allocate_calibration(coast, fit, status)
+        if (status == status_ok) call allocate_run(coast, season, size(group_ends) - 1, fate_offsets, run, status)
         if (status /= status_ok) return
         do e = 1, size(values, 1)
             inputs(:) = base
@@ -49,19 +56,21 @@ contains
             end do
             call calibrate(coast, inputs, fit, status)
             if (status /= status_ok) return
-            call simulate(coast, fit, inputs, cells, gauge_ends, gauge_slots, run)
-            do o = 1, size(outputs, 2)
+            call simulate(coast, fit, inputs, season, group_ends, group_slots, run)
+            do s = 1, size(sums, 2)
                 total = 0.0_wp
                 !$omp simd reduction(+:total)
-                do i = term_ends(o - 1) + 1, term_ends(o)
+                do i = term_ends(s - 1) + 1, term_ends(s)
                     total = total + term_weights(i)*run%fates(term_fates(i) + 1)
                 end do
-                outputs(e, o) = total
+                sums(e, s) = total
             end do
-            doubts(e, 1) = sum(run%fates(run%links + 1:2*run%links))
-            doubts(e, 2) = sum(run%doubtful)
-            doubts(e, 3) = sum(fit%overdrawn)
-            doubts(e, 4) = sum(fit%left_out)
+            associate (before => run%offset(fate_induced))
+                diagnostics(e, diagnostic_induced) = sum(run%fates(before + 1:before + run%links))
+            end associate
+            diagnostics(e, diagnostic_doubtful) = sum(run%doubtful)
+            diagnostics(e, diagnostic_overdrawn) = sum(fit%overdrawn)
+            diagnostics(e, diagnostic_left_out) = sum(fit%left_out)
         end do
     end subroutine evaluate_draws
 

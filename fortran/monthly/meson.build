@@ -7,4 +7,4 @@ kernels += files(
   'tails.f90',
   'batch.f90',
 )
-bindings += files('../bindings/monthly.f90')
+bindings += files('../bindings/monthly_codes.f90', '../bindings/monthly.f90')

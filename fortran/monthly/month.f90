@@ -7,12 +7,6 @@ module tyee_monthly_month
     private
     public :: pass_month, survivors, back_calculate, split_at_limit
 
-    !> An escapement rate that takes every survivor.
-    real(wp), parameter, public :: all_escape = 2.0_wp
-    !> Efforts multiply up to this, so that no sum of rates overflows.
-    real(wp), parameter, public :: most_effort = 1.0e30_wp
-    !> A share below the limit is doubtful when it grows by more than this factor.
-    real(wp), parameter, public :: doubtful_rise = 10.0_wp
     !> A smaller share of a cohort is what rounding leaves when fishing takes it all.
     real(wp), parameter :: rounding = 1.0e-13_wp
 

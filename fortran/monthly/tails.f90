@@ -2,12 +2,10 @@
 module tyee_monthly_tails
     use, intrinsic :: iso_fortran_env, only: int64
     use tyee_kinds, only: wp
+    use tyee_codes, only: lanes
     implicit none
     private
     public :: split_lanes
-
-    !> Scenarios in a block: few enough that a sum over them stays in vector registers.
-    integer, parameter, public :: lanes = 32
 
     ! Here exp(-z**2/2) is 2**-1023, whose bits as they are built below are those of 0.
     real(wp), parameter :: farthest = sqrt(2.0_wp*1023.0_wp*log(2.0_wp))

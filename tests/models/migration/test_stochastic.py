@@ -28,7 +28,7 @@ def test_the_generator_is_philox():
     assert philox([2**32 - 1] * 4, [2**32 - 1] * 2) == (0x408F276D, 0x41C83B0E, 0xA20BC7C6, 0x6D5451FD)
     seeds = [0, 2**53, *np.random.default_rng(1).integers(2**53, size=30).tolist()]
     for counter in ([0, 0, 0, 0], [7, 2**31 - 1, 123456, 3]):
-        for seed, *pair in zip(seeds, *core.migration.uniforms(seeds, counter), strict=True):
+        for seed, *pair in zip(seeds, *core.migration.uniforms(seeds=seeds, counter=counter), strict=True):
             a, b, c, d = philox(counter, divmod(seed, 2**32)[::-1])
             assert pair == [((high >> 6 << 26) + (low >> 6) + 0.5) / 2**52 for high, low in ((a, b), (c, d))]
 

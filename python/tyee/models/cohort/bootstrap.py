@@ -6,7 +6,7 @@ from tyee.core.arrays import Array, Floats
 from tyee.core.batch import run_on_threads, thread_count
 from tyee.core.native import core
 from tyee.models.cohort.reconstruction import Reconstruction
-from tyee.models.cohort.recoveries import RUN
+from tyee.models.cohort.recoveries import COHORT
 
 QUANTITIES = ("impact_rate", "maturation_rate", "abundance")
 STATISTICS = ("mean", "lower", "upper")
@@ -21,7 +21,7 @@ def intervals(model: Reconstruction) -> Floats:
     the seed alone: not on the other broods, the order of rows, or the number of threads.
     """
     tags, broods = model.inputs.tags, model.inputs.broods
-    slots = len(model.survival) * (RUN + 1)
+    slots = len(model.survival) * COHORT.exits
     slot, weight = model.slot[tags.cell], tags.expansion * model.deaths[tags.cell]
     drawn = tags.resample & (tags.estimate > 1)
     fixed = np.bincount(slot[~drawn], (tags.estimate * weight)[~drawn], len(broods) * slots).reshape(-1, slots)
@@ -52,8 +52,10 @@ def _replicates(model: Reconstruction, year: int, fixed: Array, last: Array, sca
         if len(scale):
             draws = np.random.default_rng([year, number, model.assumed.seed])
             exponential = draws.standard_exponential((part.shape[1], len(scale)))
-            leaving = core.cohort.replicate(leaving, last, scale, weight, exponential.T).T
-        cohorts = model.cohorts(leaving.reshape(-1, ages, RUN + 1))
+            leaving = core.cohort.replicate(
+                fixed=leaving, last=last, scale=scale, weight=weight, exponential=exponential.T
+            ).T
+        cohorts = model.cohorts(leaving.reshape(-1, ages, COHORT.exits))
         part[:] = cohorts.impact_rate, cohorts.maturation_rate, cohorts.abundance[:, :, 0]
 
     run_on_threads(run_chunk, -(-count // chunk), thread_count(None))

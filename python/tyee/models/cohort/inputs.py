@@ -139,7 +139,7 @@ def _hooking(all_cells: Columns, lengths: Floats, tables: Tables, options: Optio
         problems.add(tables.lengths.place, f"no row gives the length at age {age} in month {month}. Add one.")
     problems.raise_if_any()
 
-    legal = core.cohort.legal_shares(limit, mean, sd) if len(limit) else limit
+    legal = core.cohort.legal_shares(limit=limit, mean=mean, sd=sd) if len(limit) else limit
 
     def describe(i: int) -> str:
         where = f"{cells['fishery'][i]}, run_year {cells['run_year'][i]}, month {cells['month'][i]}"

@@ -10,7 +10,7 @@ from tyee.core.model import Assignments
 from tyee.core.native import core
 from tyee.models.cohort.inputs import Inputs
 from tyee.models.cohort.options import FISHING_FIRST
-from tyee.models.cohort.recoveries import RUN
+from tyee.models.cohort.recoveries import COHORT
 from tyee.models.cohort.tables import OCEAN
 
 
@@ -79,17 +79,26 @@ class Reconstruction:
 
     def add_up(self, by_cell: Floats) -> Floats:
         """Add up a quantity by (brood, age, step)."""
-        shape = (len(self.inputs.broods), len(self.survival), RUN + 1)
+        shape = (len(self.inputs.broods), len(self.survival), COHORT.exits)
         return np.bincount(self.slot, by_cell, int(np.prod(shape))).astype(float).reshape(shape)
 
     def cohorts(self, leaving: Floats | None = None) -> Cohorts:
         """Work backwards from the fish that left each brood: by default, those that the tags show."""
         if leaving is None:
             leaving = self.add_up(self.inputs.tags.cells["number"] * self.deaths)
-        computed = core.cohort.reconstruct(leaving.T, self.survival, self.assumed.order == FISHING_FIRST)
-        if not np.isfinite(computed[0]).all():
+        by_age = leaving.shape[:2]
+        cohorts = Cohorts(leaving, np.empty((*by_age, COHORT.months)), np.empty(by_age), np.empty(by_age))
+        core.cohort.reconstruct(
+            leaving=leaving.T,
+            survival=self.survival,
+            fishing_first=self.assumed.order == FISHING_FIRST,
+            abundance=cohorts.abundance.T,
+            impact_rate=cohorts.impact_rate.T,
+            maturation_rate=cohorts.maturation_rate.T,
+        )
+        if not np.isfinite(cohorts.abundance).all():
             raise InputError("natural_mortality: so high that abundance overflows. Check its values and its unit.")
-        return Cohorts(leaving, *(array.T for array in computed))
+        return cohorts
 
 
 def reconstruct(inputs: Inputs, settings: Assignments) -> Reconstruction:
@@ -97,7 +106,9 @@ def reconstruct(inputs: Inputs, settings: Assignments) -> Reconstruction:
     assumed, cells = assumptions(inputs, settings), inputs.tags.cells
     survival = (1 - assumed.natural_mortality) ** (1 if inputs.per_month else 1 / 12)
     release, drop_off = core.cohort.induced_deaths(
-        inputs.hooking["legal_share"], np.nan_to_num(assumed.release_mortality), assumed.drop_off
+        legal=inputs.hooking["legal_share"],
+        release_rate=np.nan_to_num(assumed.release_mortality),
+        drop_off_rate=assumed.drop_off,
     )
     cohort = np.searchsorted(inputs.broods, cells["brood"]) * len(survival) + cells["age"] - inputs.options.youngest_age
-    return Reconstruction(inputs, assumed, survival, release, drop_off, cohort * (RUN + 1) + cells["step"])
+    return Reconstruction(inputs, assumed, survival, release, drop_off, cohort * COHORT.exits + cells["step"])

@@ -8,14 +8,16 @@ import numpy as np
 from tyee.core.arrays import Array, Columns, Floats
 from tyee.core.errors import Problems
 from tyee.core.names import fold
+from tyee.core.native import Codes, core
 from tyee.formats.rmis.reader import NO_EXPANSION, age_at_sea
 from tyee.io.tally import Tally
 from tyee.models.cohort.matching import Places, distinct_rows
 from tyee.models.cohort.options import Options
 from tyee.models.cohort.tables import ESCAPEMENT, IGNORED, OCEAN, RIVER, Tables
 
+COHORT = Codes(core.tyee_cohort_codes)
 #: The step of the model year in which the mature run leaves: the one after its twelve months.
-RUN = 12
+RUN: int = COHORT.mature_run - 1
 _SURVEY = "spawning grounds"
 _MOST_NAMED = 8
 

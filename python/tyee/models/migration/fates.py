@@ -5,14 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from tyee.core.arrays import Array, Flags, Floats, Integers
-from tyee.models.migration.system import COMPETING, TERMS, Quantity, Routes, Slots, System, by_region
+from tyee.core.arrays import Array, Flags, Floats
+from tyee.models.migration.system import COMPETING, MIGRATION, TERMS, Quantity, Routes, Slots, System, by_region
 
 #: The kinds of fate. PRESENT, which is no fate, counts all the fish of a cell.
 PRESENT, NATURAL, LANDED, INDUCED, MOVED, ESCAPED, REMAINING = range(7)
 
-# As in fortran/migration/layout.f90.
-_SHARE_NATURAL, _SHARE_ALIVE, _SHARE_STAYING, _SHARE_MOVING, _SHARES_PER_RULE = range(5)
+_RATES = ("rate", "induced")  # the terms that grow with the length of a step
 
 
 @dataclass(frozen=True)
@@ -22,11 +21,9 @@ class Rules:
     step: Array
     region: Array
     repeats: Flags  #: its fisheries meet fish at the same rates as those of the rule before
-    slot: Integers  #: (rule, coefficient)
-    value: Floats
+    coefficients: dict[str, Quantity]  #: each by rule
     term_start: Array
-    term_slot: Integers  #: (term, coefficient)
-    term_value: Floats
+    terms: dict[str, Quantity]  #: each by term
     most_shares: int  #: in one step
 
 
@@ -68,10 +65,10 @@ def list_fates(system: System, slots: Slots) -> Fates:
     way = np.where(routes.escapes[w], ESCAPED, np.where(wt == steps - 1, REMAINING, MOVED))
     way_name = 2 + 2 * fished.shape[2] + w
     groups: list[tuple[Any, ...]] = [  # cell, kind, item, share, factor, slot, name
-        (every, PRESENT, 0, 0, 1.0, 0, 0),
-        (every, NATURAL, 0, rule_share[reached] + _SHARE_NATURAL, 1.0, 0, 1),
-        (fishing, LANDED, f, term_share[ft, fc, f], 1.0, 0, 2 + 2 * f),
-        (fishing, INDUCED, f, term_share[ft, fc, f] + 1, 1.0, 0, 3 + 2 * f),
+        (every, PRESENT, 0, MIGRATION.share_whole, 1.0, 0, 0),
+        (every, NATURAL, 0, rule_share[reached] + MIGRATION.share_natural, 1.0, 0, 1),
+        (fishing, LANDED, f, term_share[ft, fc, f] + MIGRATION.share_landed, 1.0, 0, 2 + 2 * f),
+        (fishing, INDUCED, f, term_share[ft, fc, f] + MIGRATION.share_induced, 1.0, 0, 3 + 2 * f),
         (
             cell_at[leaving],
             way,
@@ -105,13 +102,13 @@ def _ways_on(system: System, emigration: Quantity, slots: Slots) -> tuple[Routes
     """Return the routes, with those of spawning and staying; the factor of each; and the share that it applies to."""
     routes, migration = system.routes, system["migration"]
     if system.indexed:
-        return routes, migration, np.full(len(routes.origin), _SHARE_ALIVE)
+        return routes, migration, np.full(len(routes.origin), MIGRATION.share_alive)
     here = np.arange(len(system.regions), dtype=np.int32)
     moving, staying, stay_slot = migration.value, np.ones(system.shape), np.zeros(system.shape, np.int32)
     if system.law == COMPETING:
-        moving, shares = moving * system.lengths[:, None, None], (_SHARE_MOVING, _SHARE_STAYING)
+        moving, shares = moving * system.lengths[:, None, None], (MIGRATION.share_moving, MIGRATION.share_staying)
     else:
-        shares = (_SHARE_ALIVE, _SHARE_ALIVE)
+        shares = (MIGRATION.share_alive, MIGRATION.share_alive)
         staying = np.where(emigration.slot != 0, 1.0, np.maximum(1 - emigration.value, 0))
         for slot in np.unique(emigration.slot[emigration.slot != 0]).tolist():
             stay_slot[emigration.slot == slot] = slots.sum(1.0, [(-1.0, slot)])
@@ -141,18 +138,24 @@ def _reached(system: System, routes: Routes, used: Flags) -> Flags:
 def _rules(system: System, emigration: Quantity, reached: Flags, fished: Flags) -> tuple[Rules, Array, Array]:
     """Return the rules, and the first share of each (step, cohort, region) and (step, cohort, fishery)."""
     competing = system.law == COMPETING
-    coefficients = [system["mortality"], emigration if competing else Quantity.fixed(np.zeros(system.shape))]
-    terms = [system[name] for name in TERMS]
+    coefficients = {
+        "mortality": system["mortality"],
+        "emigration": emigration if competing else Quantity.fixed(np.zeros(system.shape)),
+    }
+    terms = {name: system[name] for name in TERMS}
     first: dict[bytes, int] = {}
     arrays = [
-        array for quantity in coefficients + terms for array in (quantity.value, quantity.slot) if any(array.strides)
+        array
+        for quantity in (coefficients | terms).values()
+        for array in (quantity.value, quantity.slot)
+        if any(array.strides)
     ]
     like = np.array([first.setdefault(b"".join(a[:, c].tobytes() for a in arrays), c) for c in range(reached.shape[1])])
     t, c, r = np.nonzero(reached)
     c = like[c]
     # Within a step, cells with no fishing and the same coefficients have one rule, wherever they are.
     idle = by_region(fished, system.fishery_region, reached.shape[2])[t, c, r] == 0
-    traits = [array[t, c, r] for quantity in coefficients for array in (quantity.value, quantity.slot)]
+    traits = [array[t, c, r] for quantity in coefficients.values() for array in (quantity.value, quantity.slot)]
     identity = np.array([*traits, np.where(idle, -1, c), np.where(idle, -1, r), t])
     order = np.lexsort(identity)
     new = np.diff(identity[:, order], prepend=np.nan).any(axis=0)
@@ -166,26 +169,26 @@ def _rules(system: System, emigration: Quantity, reached: Flags, fished: Flags) 
     order = np.argsort(rule, kind="stable")
     t, c, f, rule = t[order], c[order], f[order], rule[order]
     term_start = np.searchsorted(rule, np.arange(len(step) + 1))
-    ends = _SHARES_PER_RULE * np.arange(len(step) + 1) + 2 * term_start
-    share = 1 + ends[:-1] - ends[np.searchsorted(step, step)]
+    ends = MIGRATION.shares_per_rule * np.arange(len(step) + 1) + MIGRATION.shares_per_term * term_start
+    share = MIGRATION.share_whole + 1 + ends[:-1] - ends[np.searchsorted(step, step)]
     rule_share, term_share = np.append(share, 0)[rule_at], np.zeros(fished.shape, np.int32)
-    term_share[t, c, f] = share[rule] + _SHARES_PER_RULE + 2 * (np.arange(len(rule)) - term_start[rule])
+    place_in_rule = np.arange(len(rule)) - term_start[rule]
+    term_share[t, c, f] = share[rule] + MIGRATION.shares_per_rule + MIGRATION.shares_per_term * place_in_rule
 
-    term_value = np.nan_to_num(np.column_stack([quantity.value[t, c, f] for quantity in terms]))
-    term_value[:, :2] *= system.lengths[t, None]
+    values = dict(zip(terms, np.nan_to_num([term.value[t, c, f] for term in terms.values()]), strict=True))
+    for name in _RATES:
+        values[name] *= system.lengths[t]
     differs = np.zeros((len(step) - (len(step) > 0), len(system.fishery_region)), bool)
-    for array in (array for quantity in terms[:2] for array in (quantity.value, quantity.slot)):
+    for array in (array for name in _RATES for array in (terms[name].value, terms[name].slot)):
         differs |= array[step[1:], cohort[1:]] != array[step[1:], cohort[:-1]]
     differs &= system.fishery_region == region[1:, None]
     rules = Rules(
         step,
         region,
         np.append(False, (np.diff(step) == 0) & (np.diff(region) == 0) & ~differs.any(axis=1))[: len(step)],
-        np.column_stack([quantity.slot[at] for quantity in coefficients]),
-        np.column_stack([quantity.value[at] * system.lengths[step] for quantity in coefficients]),
+        {name: Quantity(of.value[at] * system.lengths[step], of.slot[at]) for name, of in coefficients.items()},
         term_start,
-        np.column_stack([quantity.slot[t, c, f] for quantity in terms]),
-        term_value,
+        {name: Quantity(values[name], of.slot[t, c, f]) for name, of in terms.items()},
         int((share + np.diff(ends)).max(initial=1)),
     )
     return rules, rule_share[:, like], term_share[:, like]

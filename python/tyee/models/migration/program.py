@@ -1,6 +1,6 @@
 """A system packed for the Fortran engine, with the outputs that it is to add up."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,11 +12,10 @@ from tyee.core.names import quote
 from tyee.core.native import CODES, core, raise_for_status
 from tyee.core.record import warn
 from tyee.models.migration.fates import MOVED, PRESENT, Fates
-from tyee.models.migration.system import Slots, System
+from tyee.models.migration.system import MIGRATION, Quantity, Slots, System
 
-# As in fortran/migration/layout.f90.
-LANES = 48
-_FATE_AGAIN, _FATE_REST = 0, -1
+LANES = MIGRATION.vectors_per_block * CODES.vector_length
+_FIELDS = {table: MIGRATION.positions(f"{table}_") for table in ("step", "entry", "rule", "term", "cell", "flow")}
 
 
 @dataclass(frozen=True)
@@ -65,14 +64,14 @@ class Program:
         fate = np.concatenate([own, *(tally.fates for tally in tallies)])
         target = np.concatenate([goes[own], *(np.full(len(tally.fates), i) for i, tally in enumerate(tallies))])
         worth = np.concatenate([np.ones(len(own)), *(np.broadcast_to(t.worth, len(t.fates)) for t in tallies)])
-        name = np.where(np.diff(fates.cell, append=-1) != 0, _FATE_REST, fates.name)
-        draw = np.concatenate([name[own], np.full(len(fate) - len(own), _FATE_AGAIN)])
+        name = np.where(np.diff(fates.cell, append=-1) != 0, MIGRATION.draw_rest, fates.name)
+        draw = np.concatenate([name[own], np.full(len(fate) - len(own), MIGRATION.draw_again)])
         source = places.of(*fates.cells.T)
         if stochastic:
             order = np.argsort(fate, kind="stable")
-            cell_step, far_end = fates.cells[:, 0], target
-            cells = _columns(np.int32, source, fates.cells[:, 1] * regions + fates.cells[:, 2], cell_step)
-            cells[2] = np.searchsorted(fates.cell[fate[order]], np.arange(len(source) + 1))
+            cell_step, place, far_end = fates.cells[:, 0], source, target
+            identity = fates.cells[:, 1] * regions + fates.cells[:, 2]
+            first_flow = np.searchsorted(fates.cell[fate[order]], np.arange(len(source)))
         else:
             # A cell that only new fish enter needs a row too, an empty one, to clear its place.
             row = fates.at(0)[fate].astype(np.int64) * places.count + target
@@ -80,28 +79,54 @@ class Program:
             rows = np.union1d(row, (fates.cells[later, 0] - 1) * places.count + source[later])
             order = np.argsort(row, kind="stable")
             (cell_step, place), far_end = np.divmod(rows, places.count), source[fates.cell[fate]]
-            cells = _columns(np.int32, place, place <= len(tallies), cell_step)
-            cells[2] = np.append(np.searchsorted(row[order], rows), len(row))
+            identity = np.zeros_like(place)
+            first_flow = np.searchsorted(row[order], rows)
         self._fate = fate = fate[order]
 
         entries = step, cohort, region = np.nonzero(system["initial"].present)
-        starts = [np.searchsorted(of, np.arange(steps + 1)) for of in (step, fates.rules.step, cell_step)]
+        rules, initial, every_step = fates.rules, system["initial"], np.arange(steps)
         self.flows = len(fate)
-        self._sizes = (system.law, places.count, fates.rules.most_shares, len(tallies))
-        self._mode = (self.flows * traced, stochastic)
-        self._arrays = (
-            np.asfortranarray(starts, np.int32),
-            _columns(np.int32, places.of(*entries), system["initial"].slot[entries], cohort * regions + region),
-            np.append(system["initial"].value[entries], 0.0),
-            fates.rules.term_start.astype(np.int32),
-            _columns(np.int32, *fates.rules.slot.T, fates.rules.repeats),
-            _columns(float, *fates.rules.value.T),
-            _columns(np.int32, *fates.rules.term_slot.T),
-            _columns(float, *fates.rules.term_value.T),
-            cells,
-            _columns(np.int32, far_end[order], fates.share[fate], fates.slot[fate], draw[order]),
-            _columns(float, fates.factor[fate], worth[order]),
-        )
+        self._outputs, self._traced = len(tallies), self.flows if traced else 0
+        self._arguments = {
+            "law": system.law,
+            "n_places": places.count,
+            "n_shares": rules.most_shares,
+            "stochastic": stochastic,
+            "steps": _table(
+                "step",
+                np.int32,
+                {"first_entry": len(step), "first_rule": len(rules.step), "first_cell": len(cell_step)},
+                first_entry=np.searchsorted(step, every_step),
+                first_rule=np.searchsorted(rules.step, every_step),
+                first_cell=np.searchsorted(cell_step, every_step),
+            ),
+            "entries": _table(
+                "entry",
+                np.int32,
+                place=places.of(*entries),
+                slot=initial.slot[entries],
+                identity=cohort * regions + region,
+            ),
+            "entry_fish": np.append(initial.value[entries], 0.0),
+            "first_terms": rules.term_start.astype(np.int32),
+            "repeats": np.append(rules.repeats, False).astype(np.int32),
+            **_coefficients("rule", rules.coefficients),
+            **_coefficients("term", rules.terms),
+            "cells": _table(
+                "cell",
+                np.int32,
+                {"first_flow": self.flows},
+                place=place,
+                is_output=place <= len(tallies),
+                identity=identity,
+                first_flow=first_flow,
+            ),
+            "flows": _table(
+                "flow", np.int32, place=far_end[order], share=fates.share[fate], slot=fates.slot[fate], draw=draw[order]
+            ),
+            "flow_factor": np.append(fates.factor[fate], 0.0),
+            "flow_worth": np.append(worth[order], 0.0),
+        }
 
     def outputs(self, settings: Floats, seeds: Floats | None = None, *, quiet: bool = False) -> Floats:
         """Return the tallies by (tally, evaluation), from settings by (setting, evaluation)."""
@@ -116,11 +141,15 @@ class Program:
     def _call(self, settings: Floats, seeds: Floats | None, quiet: bool) -> tuple[Floats, Floats]:
         values = self._slots.fill(settings)
         seeds = values[0] if seeds is None else seeds
-        outputs, trace, capped, status = core.migration.follow(
-            *self._sizes, *self._mode, *self._arrays, values.T, seeds
+        outputs, trace = np.zeros((values.shape[1], self._outputs + 1), order="F"), np.zeros(self._traced + 1)
+        capped, status = core.migration.follow(
+            **self._arguments, slot_values=values.T, seeds=seeds, outputs=outputs, trace=trace
         )
         if status == CODES.status_bad_input:
-            raise InputError("setting seed: a stochastic run takes at most 1e12 fish in a region. Leave the seed out.")
+            most = f"{MIGRATION.most_fish:g}".replace("+", "")
+            raise InputError(
+                f"setting seed: a stochastic run takes at most {most} fish in a region. Leave the seed out."
+            )
         raise_for_status(status, "migration")
         if not (np.isfinite(outputs[:, :-1]).all() and np.isfinite(trace[:-1]).all()):
             raise InputError("migration: the numbers of fish overflow. Look for extreme rates or settings.")
@@ -133,9 +162,19 @@ class Program:
         return outputs, trace
 
 
-def _columns(dtype: Any, *rows: Array) -> Array:
-    """Return `rows` as a Fortran array, with a spare column at the end."""
-    array = np.zeros((len(rows), len(rows[0]) + 1), dtype, order="F")
-    for i, row in enumerate(rows):
-        array[i, :-1] = row
+def _table(table: str, dtype: type, spare: Mapping[str, int] | None = None, /, **columns: Array) -> Array:
+    """Return named columns as Fortran takes a table. A spare record ends it, with 0 where `spare` has no value."""
+    fields = _FIELDS[table]
+    array: Array = np.zeros((len(fields), len(next(iter(columns.values()))) + 1), dtype, order="F")
+    for field, position in fields.items():
+        array[position, :-1] = columns[field]
+    for field, value in (spare or {}).items():
+        array[fields[field], -1] = value
     return array
+
+
+def _coefficients(table: str, quantities: Mapping[str, Quantity]) -> dict[str, Array]:
+    return {
+        f"{table}_slots": _table(table, np.int32, **{name: of.slot for name, of in quantities.items()}),
+        f"{table}_constants": _table(table, float, **{name: of.value for name, of in quantities.items()}),
+    }

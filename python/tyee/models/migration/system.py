@@ -6,11 +6,12 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from tyee.core.arrays import Array, Columns, Flags, Floats, Integers
+from tyee.core.native import Codes, core
 
-# As in fortran/migration/layout.f90.
-COMPETING, SATURATING_LAW, LINEAR_LAW = range(3)
+MIGRATION = Codes(core.tyee_migration_codes)
+COMPETING, SATURATING_LAW, LINEAR_LAW = MIGRATION.law_competing, MIGRATION.law_saturating, MIGRATION.law_linear
 
-#: A fishery's coefficients, in the kernel's order, each with its value where a form has no such column.
+#: A fishery's coefficients, each with its value where a form has no such column.
 TERMS = {"rate": 0.0, "induced": 0.0, "mark_selective": 0.0, "released": 0.0, "release_mortality": 0.0, "drop_off": 0.0}
 
 #: How far a sum of shares may pass 1 through rounding.

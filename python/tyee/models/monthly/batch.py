@@ -7,16 +7,16 @@ import numpy as np
 
 from tyee.core.arrays import Array, Floats
 from tyee.core.keys import Key
-from tyee.core.native import core, raise_for_status
+from tyee.core.native import CODES, core, raise_for_status
 from tyee.models.monthly.calibration import Calibration
 from tyee.models.monthly.coast import SPAWNERS
-from tyee.models.monthly.factors import Factors, stage_of
+from tyee.models.monthly.codes import MONTHLY, fields, never_empty, records
+from tyee.models.monthly.factors import DOUBTFUL_ROW, LANDED_ROW, Factors, stage_of
 from tyee.models.monthly.simulation import Season, doubt_batch
-from tyee.models.monthly.sparse import add_up, records, starts_of_runs
+from tyee.models.monthly.sparse import add_up, starts_of_runs
 
-_LANES = 32  # as in fortran/monthly/tails.f90
-_ALL_ESCAPE = 2.0  # as in fortran/monthly/month.f90
-_LANDED, _INDUCED, _DOUBTFUL = range(3)  # the sums that every batch has
+# The sums that every batch has.
+_LANDED, _INDUCED, _DOUBTFUL = fields("sum")["landed"], fields("sum")["induced"], MONTHLY.n_fixed_sums
 
 
 class _Nodes(NamedTuple):
@@ -46,31 +46,45 @@ class Batch:
     ) -> None:
         factors, nodes = Factors(season, fit, inputs, varied), _order_nodes(season, fit)
         terms, escaping = _list_terms(season, fit, factors, nodes)
-        wanted = [season.fates.worth["landed"], season.fates.worth["induced"], np.zeros(len(sums[0]))]
+        wanted = [*(season.fates.worth[name] for name in fields("sum")), np.zeros(len(sums[0]))]
         self._columns = []
         for worth in sums:
             column = next((known for known in (_LANDED, _INDUCED) if np.array_equal(worth, wanted[known])), len(wanted))
             self._columns.append(column)
             wanted += [worth] * (column == len(wanted))
-        rows, row_ends, *row_terms = _write_rows(terms, wanted, len(nodes.month), factors.count)
+        row_ends, rows = _write_rows(terms, wanted, len(nodes.month), factors.count)
 
         stocks = season.coast.stocks
         cohort, maturity, step = np.unravel_index(nodes.month, fit.fish.shape)
-        store = 2 * stocks.cohort_substock[cohort]
-        factor_ends = (np.searchsorted(of, nodes.stage, "right") for of in (factors.tail_stage, factors.blend_stage))
-        taken = np.where(step == 0, fit.split[cohort, maturity], 1)
-        survival = fit.survival[stocks.cohort_year[cohort], maturity]
-        self._arguments: tuple[Any, ...] = (
-            *(season.coast.fishing_first, factors.count, len(wanted), *factors.arguments),
-            records(store + maturity * (step > 0), store + maturity, *factor_ends, row_ends),
-            records(taken, survival, np.where(nodes.last, _ALL_ESCAPE, escaping), dtype=float),
-            *(rows, *row_terms),
-        )
-        work = len(row_terms[0]) + 20 * (len(factors.tail_stage) + len(nodes.month) + len(varied))
-        self.chunk = _LANES * int(np.clip(5_000_000 // work, 1, 128))
+        substock = stocks.cohort_substock[cohort]
+        stores = np.arange(len(stocks.shares) * MONTHLY.maturities).reshape(-1, MONTHLY.maturities)
+        immature = stores[:, fields("maturity")["immature"]]  # recruits join it, and each age starts from it
+        arrays = {
+            "substocks": records("substock", product=factors.recruit_product, store=immature),
+            "nodes": records(
+                "node",
+                source=np.where(step == 0, immature[substock], stores[substock, maturity]),
+                store=stores[substock, maturity],
+                tail_end=np.searchsorted(factors.tail_stage, nodes.stage, "right"),
+                blend_end=np.searchsorted(factors.blend_stage, nodes.stage, "right"),
+                row_end=row_ends,
+            ),
+            "node_share": np.where(step == 0, fit.maturity_share[cohort, maturity], 1),
+            "node_survival": fit.survival[stocks.cohort_stock_age[cohort], maturity],
+            "node_escaping": np.where(nodes.last, MONTHLY.all_escape, escaping),
+        }
+        self._arguments: dict[str, Any] = {
+            "fishing_first": season.coast.fishing_first,
+            "n_factors": factors.count,
+            "n_stores": stores.size,
+            "n_sums": len(wanted),
+            **never_empty(factors.arguments | arrays | rows),
+        }
+        work = len(rows["term_factors"]) + 20 * (len(factors.tail_stage) + len(nodes.month) + len(varied))
+        self.chunk = CODES.lanes * int(np.clip(5_000_000 // work, 1, 128))
 
     def __call__(self, values: Floats) -> Floats:
-        sums, status = core.monthly.batch(*self._arguments, values.T if len(values) else np.zeros((1, 1)))
+        sums, status = core.monthly.batch(**self._arguments, values=values.T if len(values) else np.zeros((1, 1)))
         raise_for_status(status, "evaluate")
         doubt_batch(sums[:, _INDUCED], sums[:, _DOUBTFUL])
         result: Floats = sums.T[self._columns]
@@ -80,9 +94,9 @@ class Batch:
 def _order_nodes(season: Season, fit: Calibration) -> _Nodes:
     stocks, cells = season.coast.stocks, season.coast.cells
     cohort, maturity, step = np.indices(fit.fish.shape).reshape(3, -1)
-    year, last_step = stocks.cohort_year[cohort], fit.last_step[cohort] - 1
-    kept = np.flatnonzero(np.where(maturity, step <= last_step, ~stocks.oldest[year]))
-    stage = stage_of(year, maturity, step)
+    stock_age, last_step = stocks.cohort_stock_age[cohort], fit.last_step[cohort] - 1
+    kept = np.flatnonzero(np.where(maturity, step <= last_step, ~stocks.oldest[stock_age]))
+    stage = stage_of(stock_age, maturity, step)
     kept = kept[np.argsort(stage[kept], kind="stable")]
     node = np.full(len(cohort), -1)
     node[kept] = np.arange(len(kept))
@@ -95,11 +109,12 @@ def _order_nodes(season: Season, fit: Calibration) -> _Nodes:
 
 def _list_terms(season: Season, fit: Calibration, factors: Factors, nodes: _Nodes) -> tuple[_Terms, Floats]:
     """Return every term that is not zero, and the escapement rate of each node."""
-    cell, node, links = season.link_cell, nodes.of_link, len(season.link_cell)
+    cell, node, offsets = season.link_cell, nodes.of_link, season.fate_offsets
     rate = fit.rate[season.link_origin] * (node >= 0)
     coefficient = factors.coefficient[:, cell] * rate
     row, link = np.nonzero(coefficient)
-    fate = np.where(row == 3, -1, link + links * (row > 0))
+    fate = link + np.where(row == LANDED_ROW, offsets["counted"], offsets["induced"])
+    fate[row == DOUBTFUL_ROW] = -1
     fishing = _Terms(
         node[link], np.zeros(len(link), bool), factors.factor[row, cell[link]], coefficient[row, link], fate
     )
@@ -107,14 +122,14 @@ def _list_terms(season: Season, fit: Calibration, factors: Factors, nodes: _Node
     link = np.flatnonzero((season.coast.cells.kind[season.origin] == SPAWNERS)[cell] & (rate > 0))
     escaping = add_up(node[link], rate[link], len(nodes.month))
     strays = np.flatnonzero(nodes.last & (escaping == 0))
-    fate = np.concatenate([link, 2 * links + nodes.month[strays]])
+    fate = np.concatenate([offsets["counted"] + link, offsets["uncounted"] + nodes.month[strays]])
     share = np.concatenate([rate[link] / escaping[node[link]], np.ones(len(strays))])
     spawning = _Terms(np.concatenate([node[link], strays]), np.ones(len(fate), bool), 0 * fate, share, fate)
     return _Terms(*map(np.concatenate, zip(fishing, spawning, strict=True))), escaping
 
 
-def _write_rows(terms: _Terms, sums: Sequence[Floats], nodes: int, factors: int) -> tuple[Array, Array, Array, Floats]:
-    """Merge the terms of a node that share a factor. Returns the rows, their ends by node, and their terms."""
+def _write_rows(terms: _Terms, sums: Sequence[Floats], nodes: int, factors: int) -> tuple[Array, dict[str, Array]]:
+    """Merge the terms of a node that share a factor. Returns each node's end among the rows, and the rows."""
     # One term in each node, though it may be 0, keeps its first two rows from being left out.
     keys = np.concatenate([2 * np.arange(nodes) * factors, (2 * terms.node + terms.spawning) * factors + terms.factor])
     pairs, pair = np.unique(keys, return_inverse=True)
@@ -132,5 +147,8 @@ def _write_rows(terms: _Terms, sums: Sequence[Floats], nodes: int, factors: int)
     at, total = at[order], total[order]
     starts = np.flatnonzero(starts_of_runs(part[at], total))
     node, spawning = np.divmod(part[at[starts]], 2)
-    rows = records(total[starts], spawning, np.append(starts[1:], len(at)))
-    return rows, np.searchsorted(node, np.arange(nodes), "right"), factor.astype(np.int32)[at], weight[order]
+    return np.searchsorted(node, np.arange(nodes), "right"), {
+        "rows": records("row", sum=total[starts], spawning=spawning, term_end=np.append(starts[1:], len(at))),
+        "term_factors": factor.astype(np.int32)[at],
+        "term_weights": weight[order],
+    }

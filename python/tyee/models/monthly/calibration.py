@@ -9,29 +9,29 @@ from tyee.core.errors import InputError, Problems
 from tyee.core.names import MONTHS, quote
 from tyee.core.native import CODES, core, raise_for_status
 from tyee.models.monthly.coast import CATCH, Coast
-from tyee.models.monthly.doubts import name_some
+from tyee.models.monthly.codes import MONTHLY
+from tyee.models.monthly.diagnostics import name_some
 from tyee.models.monthly.inputs import MATURITIES
 
-_NO_FISH = 1e-100  # least_share of fortran/monthly/calibration.f90
 _HARDLY_LEGAL = 1e-6
 
 
 class Calibration(NamedTuple):
-    """The arrays of calibration_t in fortran/monthly/calibration.f90, with their axes reversed."""
+    """What the calibration finds. The binding of that name gives each array's meaning; here its axes are reversed."""
 
     survival: Floats
     mean: Floats
     sd: Floats
     stock_fish: Floats
     legal: Floats
-    short: Floats
-    if_short: Floats
+    sublegal: Floats
+    sublegal_mortality: Floats
     removed: Floats
     taken: Floats
     rate: Floats
     overdrawn: Floats
     fish: Floats
-    split: Floats
+    maturity_share: Floats
     last_step: Integers
     left_out: Floats
 
@@ -44,9 +44,20 @@ class Calibration(NamedTuple):
 
 def calibrate(coast: Coast, inputs: Floats) -> Calibration:
     """Calibrate a coast with these values of its inputs."""
-    sizes = coast.whole[:5].tolist()
-    *arrays, status = core.monthly.calibration(*sizes, coast.whole, coast.reals, inputs)
-    fit = Calibration(*(array.T for array in arrays))
+    stock_ages, cohorts = len(coast.stocks.stock_of), len(coast.stocks.cohort_stock_age)
+    shapes: dict[tuple[str, ...], tuple[int, ...]] = {
+        ("survival",): (stock_ages, MONTHLY.maturities),
+        ("mean", "sd", "stock_fish"): (stock_ages, MONTHLY.maturities, MONTHLY.months),
+        ("legal", "sublegal", "sublegal_mortality", "removed"): coast.cells.kind.shape,
+        ("taken", "rate"): coast.cells.link_cohort.shape,
+        ("overdrawn", "fish"): (cohorts, MONTHLY.maturities, MONTHLY.months),
+        ("maturity_share",): (cohorts, MONTHLY.maturities),
+        ("left_out",): coast.pools.slot.shape,
+    }
+    arrays = {name: np.zeros(shape) for names, shape in shapes.items() for name in names}
+    fit = Calibration(**arrays, last_step=np.zeros(cohorts, np.int32))
+    results = {name: array.T for name, array in fit._asdict().items()}
+    status = core.monthly.calibration(**coast.arguments, inputs=inputs, **results)
     if status == CODES.status_bad_input:
         _refuse(coast, fit)
     raise_for_status(status, "calibration")
@@ -55,11 +66,11 @@ def calibrate(coast: Coast, inputs: Floats) -> Calibration:
 
 def _refuse(coast: Coast, fit: Calibration) -> None:
     if not (fit.sd > 0).all():
-        stock = coast.stocks.names[coast.stocks.year_stock[np.argwhere(~(fit.sd > 0))[0, 0]]]
+        stock = coast.stocks.names[coast.stocks.stock_of[np.argwhere(~(fit.sd > 0))[0, 0]]]
         raise InputError(f"setting growth: the SD of length of {quote(stock)} falls to 0 or less. Stay nearer to 1.")
     problems = Problems()
     for message in name_some(
-        (coast.cells.kind == CATCH) & (fit.legal < _NO_FISH),
+        (coast.cells.kind == CATCH) & (fit.legal < MONTHLY.least_share),
         lambda cell: _hardly_legal(coast, fit, cell),
         f"{coast.catch.place}: so it is in {{}} more cells.",
     ):
@@ -70,7 +81,7 @@ def _refuse(coast: Coast, fit: Calibration) -> None:
 
 def _hardly_legal(coast: Coast, fit: Calibration, cell: int) -> str:
     cells = coast.cells
-    mean = fit.mean[cells.year[cell], cells.maturity[cell], coast.step(cells.slot[cell])]
+    mean = fit.mean[cells.stock_age[cell], cells.maturity[cell], coast.step(cells.slot[cell])]
     return (
         f"{coast.catch.place}, row {coast.catch.row[cells.catch[cell]]}: there is catch, but a share of only "
         f"{fit.legal[cell]:.2g} is legal at a mean length of {mean:g} and a limit of "
@@ -78,7 +89,7 @@ def _hardly_legal(coast: Coast, fit: Calibration, cell: int) -> str:
     )
 
 
-def doubts(coast: Coast, fit: Calibration) -> list[str]:
+def diagnostics(coast: Coast, fit: Calibration) -> list[str]:
     """Return the warnings of a calibration."""
     stocks, pools = coast.stocks, coast.pools
 

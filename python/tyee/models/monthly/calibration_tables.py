@@ -21,7 +21,7 @@ _MOST_LINES = 8
 def calibration_result(title: str, model: Model, coast: Coast, fit: Calibration) -> Result:
     """Build the Result of a calibration."""
     stocks = coast.stocks
-    cohorts = np.arange(len(stocks.cohort_year))
+    cohorts = np.arange(len(stocks.cohort_stock_age))
     number = fit.recruits(coast, coast.inputs)
     recruits = {
         "stock": stocks.names[stocks.substock_stock],
@@ -30,9 +30,9 @@ def calibration_result(title: str, model: Model, coast: Coast, fit: Calibration)
         "share_before": stocks.shares,
         "share_after": ratio(number, add_up(stocks.substock_stock, number, 0)[stocks.substock_stock]),
     }
-    entering = fit.stock_fish[stocks.cohort_year, :, 0]
+    entering = fit.stock_fish[stocks.cohort_stock_age, :, 0]
     maturation = stocks.cohort_labels(cohorts) | {
-        "maturing": fit.split[:, 1],
+        "maturing": fit.maturity_share[:, 1],
         "maturing_before": np.nan_to_num(ratio(entering[:, 1], entering.sum(axis=1)), nan=1),
     }
     cohort, maturity, step = np.nonzero(fit.fish)
@@ -83,8 +83,8 @@ def _rates(coast: Coast, fit: Calibration) -> Columns:
     kinds = {
         "landed": (kind == CATCH, fit.legal[cell]),
         "escapement": (kind == SPAWNERS, one),
-        "ratio": (kind == RATIO, fit.short[cell]),
-        "release": ((kind == CATCH) * fit.if_short[cell], fit.short[cell]),
+        "ratio": (kind == RATIO, fit.sublegal[cell]),
+        "release": ((kind == CATCH) * fit.sublegal_mortality[cell], fit.sublegal[cell]),
         "drop-off": (cells.drop_off[cell], one),
     }
     rates = np.column_stack([fit.rate * part for part, _ in kinds.values()])
@@ -104,28 +104,32 @@ def _rates(coast: Coast, fit: Calibration) -> Columns:
 def _by_sex(coast: Coast, fit: Calibration) -> dict[str, Columns]:
     """Return maturation and sex ratios from the catch alone (equations 12, 13) and in the end (18b, 18c)."""
     stocks, cells, catch = coast.stocks, coast.cells, coast.catch
-    every_year = np.arange(len(stocks.year_age))
+    every_stock_age = np.arange(len(stocks.age_of))
 
-    def entering(years: Array, owner: Array, cell: Array, removed: Floats) -> Floats:
-        """Back-calculate each sex; returns the fish at the start of each of `years` by maturity and sex."""
+    def entering(stock_ages: Array, owner: Array, cell: Array, removed: Floats) -> Floats:
+        """Back-calculate each sex; returns the fish at the start of each of `stock ages` by maturity and sex."""
         month = 24 * owner + 12 * cells.maturity[cell] + coast.step(cells.slot[cell])
-        fish = [_back_calculate(coast, fit, years, month, cells.kind[cell] == SPAWNERS, of_sex) for of_sex in removed.T]
+        fish = [
+            _back_calculate(coast, fit, stock_ages, month, cells.kind[cell] == SPAWNERS, of_sex) for of_sex in removed.T
+        ]
         return np.stack(fish, axis=-1)
 
     every_cell = np.arange(len(cells.kind))
     shares = np.vstack([catch.by_sex / catch.number[:, None], [0, 0, 1]])[cells.catch]
-    known = entering(every_year, cells.year, every_cell, fit.removed[:, None] * shares[:, :2])
+    known = entering(every_stock_age, cells.stock_age, every_cell, fit.removed[:, None] * shares[:, :2])
     # Fish of no known sex follow the ratio of their age and maturity or, failing that, of their stock's recruits.
-    of_stock = known[stocks.first_year].sum(axis=1)[stocks.year_stock, None]
+    of_stock = known[stocks.first_stock_age].sum(axis=1)[stocks.stock_of, None]
     known = np.where(known.any(axis=2, keepdims=True), known, of_stock)
     alpha = np.nan_to_num(ratio(known, known.sum(axis=2, keepdims=True)))
-    shares = shares[:, :2] + shares[:, 2:] * alpha[cells.year, cells.maturity]
-    before = entering(every_year, cells.year, every_cell, fit.removed[:, None] * shares)[stocks.cohort_year]
+    shares = shares[:, :2] + shares[:, 2:] * alpha[cells.stock_age, cells.maturity]
+    before = entering(every_stock_age, cells.stock_age, every_cell, fit.removed[:, None] * shares)[
+        stocks.cohort_stock_age
+    ]
 
     cell = cells.link_cell
     with_releases = np.nan_to_num(ratio(fit.removed, cells.from_catch(catch.number)), nan=1)
     removed = (fit.taken * with_releases[cell])[:, None] * shares[cell]
-    after = entering(stocks.cohort_year, cells.link_cohort, cell, removed)
+    after = entering(stocks.cohort_stock_age, cells.link_cohort, cell, removed)
 
     sexes = np.array(SEXES, dtype=object)
     cohort, sex = np.nonzero(after.any(axis=1))
@@ -140,13 +144,19 @@ def _by_sex(coast: Coast, fit: Calibration) -> dict[str, Columns]:
 
 
 def _back_calculate(
-    coast: Coast, fit: Calibration, years: Array, month: Array, spawning: Flags, removed: Floats
+    coast: Coast, fit: Calibration, stock_ages: Array, month: Array, spawning: Flags, removed: Floats
 ) -> Floats:
     deaths, spawners = (
-        add_up(month, removed * part, 24 * len(years)).reshape(-1, 2, 12).T for part in (~spawning, spawning)
+        add_up(month, removed * part, 24 * len(stock_ages)).reshape(-1, 2, 12).T for part in (~spawning, spawning)
     )
-    oldest = coast.stocks.oldest[years].astype(np.int32)
-    fish: Floats = core.monthly.back_calculation(coast.fishing_first, oldest, fit.survival[years].T, deaths, spawners)
+    oldest = coast.stocks.oldest[stock_ages].astype(np.int32)
+    fish: Floats = core.monthly.back_calculation(
+        fishing_first=coast.fishing_first,
+        oldest=oldest,
+        survival=fit.survival[stock_ages].T,
+        deaths=deaths,
+        spawners=spawners,
+    )
     return fish.T[:, :, 0]
 
 
@@ -156,8 +166,8 @@ def _charts(coast: Coast, fit: Calibration, recruits: Columns) -> list[Chart]:
     lines = []
     for stock in np.sort(np.argsort(-totals, kind="stable")[:_MOST_LINES]):
         fish = np.zeros((stocks.ages[stock], 12))
-        cohorts = stocks.year_stock[stocks.cohort_year] == stock
-        np.add.at(fish, stocks.cohort_year[cohorts] - stocks.first_year[stock], fit.fish[cohorts].sum(axis=1))
+        cohorts = stocks.stock_of[stocks.cohort_stock_age] == stock
+        np.add.at(fish, stocks.cohort_stock_age[cohorts] - stocks.first_stock_age[stock], fit.fish[cohorts].sum(axis=1))
         lines.append(Series(stocks.names[stock], stocks.youngest[stock] + np.arange(fish.size) / 12, fish.ravel()))
     title = "Abundance" + (f": the largest {len(lines)} stocks" if len(lines) < len(totals) else "")
     names = recruits["stock"] + ", " + recruits["substock"]

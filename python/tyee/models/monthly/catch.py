@@ -9,7 +9,7 @@ from tyee.core.errors import MOST_PROBLEMS, Problems
 from tyee.core.names import MONTHS, quote
 from tyee.io.tables import Table
 from tyee.models.monthly import days
-from tyee.models.monthly.doubts import doubt_rows
+from tyee.models.monthly.diagnostics import doubt_rows
 from tyee.models.monthly.fisheries import Fisheries, Prices
 from tyee.models.monthly.sparse import add_up, group
 from tyee.models.monthly.stocks import Paths, Stocks, maturity_of
@@ -22,7 +22,7 @@ _LEAST_NUMBER = 1e-30  # less is no fish, and would underflow
 class Catch:
     """Each stock, age, maturity, fishery and month that has fish, once."""
 
-    year: Array
+    stock_age: Array
     maturity: Array
     slot: Array
     number: Floats
@@ -33,9 +33,9 @@ class Catch:
     row: Array  # of the file, for messages
 
 
-def place_keys(year: Array, maturity: Array, area: Array, fisheries: Fisheries) -> Array:
+def place_keys(stock_age: Array, maturity: Array, area: Array, fisheries: Fisheries) -> Array:
     """Return one number for each stock, age, maturity and area: what a cell and a path have in common."""
-    keys: Array = (2 * year.astype(np.int64) + maturity) * len(fisheries.area_names) + area
+    keys: Array = (2 * stock_age.astype(np.int64) + maturity) * len(fisheries.area_names) + area
     return keys
 
 
@@ -45,15 +45,15 @@ def build_catch(
     """Check the rows, then add up those of each cell. Raises InputError with all `problems`, if there are any."""
     stock = table.lookup("stock", stocks.names, "stocks", problems)
     fishery = table.lookup("fishery", fisheries.labels["fishery"], "fisheries", problems)
-    year, maturity = stocks.year_of(stock, table["age"]), maturity_of(table)
+    stock_age, maturity = stocks.stock_age_of(stock, table["age"]), maturity_of(table)
     counted = (table["number"] > _LEAST_NUMBER) & (stock >= 0) & (fishery >= 0)
-    alive = (year >= 0) & stocks.given[year, maturity]
+    alive = (stock_age >= 0) & stocks.given[stock_age, maturity]
     problem = "life has no row for this stock, age and maturity. Add one, or mend this row."
     table.refuse(counted & ~alive, "age", problem, problems)
     counted &= alive
-    _check_life(table, counted, year, fisheries.counts_spawners[fishery], stocks, problems)
-    reached = place_keys(stocks.cohort_year[paths.cohort], paths.maturity, paths.area, fisheries)
-    astray = counted & ~np.isin(place_keys(year, maturity, fisheries.area[fishery], fisheries), reached)
+    _check_life(table, counted, stock_age, fisheries.counts_spawners[fishery], stocks, problems)
+    reached = place_keys(stocks.cohort_stock_age[paths.cohort], paths.maturity, paths.area, fisheries)
+    astray = counted & ~np.isin(place_keys(stock_age, maturity, fisheries.area[fishery], fisheries), reached)
     for row in np.flatnonzero(astray)[: MOST_PROBLEMS + 1]:
         problems.add(
             table.where(row, "fishery"),
@@ -70,17 +70,17 @@ def build_catch(
     _doubt_landings(table, landed, slot, stocks.species[stock], fisheries, prices)
     # Rows of no sex may be what is left of two sexes, so only an exact copy of one is doubtful.
     repeated = counted.copy()
-    repeated[group(year, maturity, slot, sex, np.where(sex == 2, table["number"], 0))[1]] = False
+    repeated[group(stock_age, maturity, slot, sex, np.where(sex == 2, table["number"], 0))[1]] = False
     doubt = "repeats the stock, fishery, age, sex, maturity and month of an earlier row. Their numbers add up."
     doubt_rows(table, repeated, None, doubt)
 
     rows = np.flatnonzero(counted)
-    cell, first = group(year[rows], maturity[rows], slot[rows])
+    cell, first = group(stock_age[rows], maturity[rows], slot[rows])
     first, numbers = rows[first], table["number"][rows]
     number = add_up(cell, numbers, len(first))
     weight = add_up(cell, numbers * np.nan_to_num(table["weight"][rows]), len(first)) / number
     return Catch(
-        year=year[first],
+        stock_age=stock_age[first],
         maturity=maturity[first],
         slot=slot[first],
         number=number,
@@ -92,21 +92,23 @@ def build_catch(
     )
 
 
-def _check_life(table: Table, counted: Array, year: Array, spawners: Array, stocks: Stocks, problems: Problems) -> None:
+def _check_life(
+    table: Table, counted: Array, stock_age: Array, spawners: Array, stocks: Stocks, problems: Problems
+) -> None:
     """Refuse fish that the life table gives no way into, or no way out of, their age."""
     immature = counted & (table["maturity"] == "immature")
     table.refuse(immature & spawners, "maturity", "spawners cannot be immature. Write mature.", problems)
     problem = "fish of a stock's oldest age cannot be immature. Write mature, or add the next age to life."
-    table.refuse(immature & ~spawners & stocks.oldest[year], "maturity", problem, problems)
+    table.refuse(immature & ~spawners & stocks.oldest[stock_age], "maturity", problem, problems)
     last_caught = np.full(len(stocks.names), -1)
-    np.maximum.at(last_caught, stocks.year_stock[year[counted]], year[counted])
-    passed = np.arange(len(stocks.year_stock)) < last_caught[stocks.year_stock]
+    np.maximum.at(last_caught, stocks.stock_of[stock_age[counted]], stock_age[counted])
+    passed = np.arange(len(stocks.stock_of)) < last_caught[stocks.stock_of]
     for gap in np.flatnonzero(passed & ~stocks.given[:, 0])[: MOST_PROBLEMS + 1]:
-        stock = stocks.year_stock[gap]
+        stock = stocks.stock_of[gap]
         problems.add(
-            table.where(np.argmax(counted & (year == last_caught[stock])), "age"),
+            table.where(np.argmax(counted & (stock_age == last_caught[stock])), "age"),
             f"{quote(stocks.names[stock])} cannot reach this age: life has no immature row for age "
-            f"{stocks.year_age[gap]}. Add one.",
+            f"{stocks.age_of[gap]}. Add one.",
         )
 
 

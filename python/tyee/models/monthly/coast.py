@@ -1,6 +1,7 @@
 """A checked model in the sparse form that the kernels take; fortran/monthly/coast.f90 explains its terms."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -11,24 +12,22 @@ from tyee.core.names import quote
 from tyee.core.record import warn
 from tyee.models.monthly import days
 from tyee.models.monthly.catch import Catch, build_catch, place_keys
+from tyee.models.monthly.codes import MONTHLY, records
 from tyee.models.monthly.fisheries import Fisheries, InducedRates, build_fisheries, build_prices, induced_rates
 from tyee.models.monthly.inputs import Inputs, Units
 from tyee.models.monthly.sparse import add_up, ends, join
 from tyee.models.monthly.stocks import Paths, Stocks, build_paths, build_stocks
 
-CATCH, SPAWNERS, RATIO = range(3)
+CATCH, SPAWNERS, RATIO = MONTHLY.catch_cell, MONTHLY.spawner_cell, MONTHLY.ratio_cell
 _ARRAYS_BY_LINK = 10  # about how many numbers a run holds for each link
-
-#: The parts of the vector of inputs that settings change, in order.
-PARTS = ("effort", "size_limit", "closed", "natural_mortality", "growth", "recruitment", "release", "ratio")
 
 
 @dataclass(frozen=True)
 class Cells:
-    """What each fishery does to each stock, age and maturity in a month; sorted by year, maturity and step."""
+    """What each fishery does to each stock, age and maturity in a month; sorted by stock age, maturity and step."""
 
     kind: Array
-    year: Array
+    stock_age: Array
     maturity: Array
     slot: Array
     species: Array  # whose limit applies: the fishery's own, but in a RATIO cell the fish's
@@ -62,9 +61,8 @@ class Coast:
     cells: Cells
     pools: InducedRates
     inputs: Floats  # as given
-    offsets: dict[str, int]  # of each of PARTS in `inputs`
-    whole: Integers  # with `reals`, what unpack_coast reads
-    reals: Floats
+    offsets: dict[str, int]  # of each part of `inputs`
+    arguments: dict[str, Any]  # the coast as the kernels take it
 
     def step(self, slot: Array) -> Array:
         """Return the month of the model's year in which each slot lies."""
@@ -98,21 +96,39 @@ def build_coast(inputs: Inputs) -> Coast:
         _doubt_other_species(inputs.induced.place, kind, rates[kind], stocks, fisheries, catch)
 
     slots = 12 * len(fisheries)
-    parts = (
-        *(np.ones(slots), fisheries.limit.ravel(), np.zeros(slots)),
-        *(stocks.mortality.ravel(), np.ones(stocks.mortality.size), np.ones(len(stocks.shares)), release, pools.rate),
-    )
-    offsets = dict(zip(PARTS, ends([len(part) for part in parts]).tolist(), strict=False))
+    parts = {  # Season and Factors count on the regulations' coming first, in this order.
+        "effort": np.ones(slots),
+        "size_limit": fisheries.limit.ravel(),
+        "closed": np.zeros(slots),
+        "natural_mortality": stocks.mortality.ravel(),
+        "growth": np.ones(stocks.mortality.size),
+        "recruitment": np.ones(len(stocks.shares)),
+        "release": release,
+        "ratio": pools.rate,
+    }
+    offsets = dict(zip(parts, ends([len(part) for part in parts.values()]).tolist(), strict=False))
     fishing_first = inputs.file.order == "fishing-first"
-    sizes = (stocks.year_stock, stocks.cohort_year, cells.kind, cells.link_cohort, pools.slot)
-    whole = np.array([*map(len, sizes), fishing_first, *offsets.values()]), *_whole_tables(stocks, cells, first_month)
-    reals = *_real_tables(stocks, fisheries, catch, cells, first_month), landed[pools.slot] * pools.covered
+    arguments = {
+        "fishing_first": fishing_first,
+        "input_offsets": records("input", np.int32, **offsets),
+        "stock_ages": _stock_age_table(stocks),
+        "lengths": np.roll(stocks.lengths, -first_month, axis=2).T,
+        "cohorts": records(
+            "cohort",
+            float,
+            stock_age=stocks.cohort_stock_age,
+            substock=stocks.cohort_substock,
+            share=stocks.shares[stocks.cohort_substock],
+        ),
+        "cells": _cell_table(fisheries, catch, cells, first_month),
+        "link_cohorts": cells.link_cohort.astype(np.int32),
+        "pool_landings": landed[pools.slot] * pools.covered,
+    }
     return Coast(
         *(inputs.file.units, first_month, fishing_first, stocks, fisheries, catch, cells, pools),
-        inputs=np.concatenate(parts),
+        inputs=np.concatenate(list(parts.values())),
         offsets=offsets,
-        whole=np.concatenate([table.ravel() for table in whole]).astype(np.int32),
-        reals=np.concatenate([table.ravel() for table in reals]),
+        arguments=arguments,
     )
 
 
@@ -127,10 +143,10 @@ def _build_cells(
 ) -> tuple[Cells, Floats]:
     """Return the cells, and the release mortality of each."""
     kinds, areas = len(fisheries.species_names), len(fisheries.area_names)
-    year_species = stocks.species[stocks.year_stock]
-    reached = place_keys(stocks.cohort_year[paths.cohort], paths.maturity, paths.area, fisheries)
+    species_of = stocks.species[stocks.stock_of]
+    reached = place_keys(stocks.cohort_stock_age[paths.cohort], paths.maturity, paths.area, fisheries)
     part, area = np.divmod(np.unique(reached), areas)
-    present = area * kinds + year_species[part // 2]
+    present = area * kinds + species_of[part // 2]
     pooled = fisheries.area[pools.slot // 12] * kinds + pools.species
     _limit_join(pooled, present, catch.place)
     pool, exposed = join(pooled, present)
@@ -138,7 +154,7 @@ def _build_cells(
     caught_by = catch.slot // 12
     columns = {
         "kind": (np.where(fisheries.counts_spawners[caught_by], SPAWNERS, CATCH), np.full(len(pool), RATIO)),
-        "year": (catch.year, part[exposed] // 2),
+        "stock_age": (catch.stock_age, part[exposed] // 2),
         "maturity": (catch.maturity, part[exposed] % 2),
         "slot": (catch.slot, pools.slot[pool]),
         "species": (fisheries.species[caught_by], pools.species[pool]),
@@ -146,13 +162,13 @@ def _build_cells(
         "pool": (np.full(len(catch.slot), -1), pool),
     }
     cells = {name: np.concatenate(halves) for name, halves in columns.items()}
-    order = np.lexsort((cells["slot"], (cells["slot"] - first_month) % 12, cells["maturity"], cells["year"]))
+    order = np.lexsort((cells["slot"], (cells["slot"] - first_month) % 12, cells["maturity"], cells["stock_age"]))
     cells = {name: column[order] for name, column in cells.items()}
-    places = place_keys(cells["year"], cells["maturity"], fisheries.area[cells["slot"] // 12], fisheries)
+    places = place_keys(cells["stock_age"], cells["maturity"], fisheries.area[cells["slot"] // 12], fisheries)
     _limit_join(places, reached, catch.place)
     link_cell, path = join(places, reached)
 
-    keys = np.where(cells["kind"] == CATCH, cells["slot"] * kinds + year_species[cells["year"]], -1)
+    keys = np.where(cells["kind"] == CATCH, cells["slot"] * kinds + species_of[cells["stock_age"]], -1)
     covered, rate = np.zeros((2, 2, len(keys)))
     for number, kind in enumerate(("release", "drop-off")):
         cell, row = join(keys, rates[kind].slot * kinds + rates[kind].species)
@@ -178,7 +194,7 @@ def _doubt_other_species(
 ) -> None:
     """Warn of rates that follow a catch which the fishery never has."""
     kinds, fishery = len(fisheries.species_names), rates.slot // 12
-    caught = catch.slot // 12 * kinds + stocks.species[stocks.year_stock[catch.year]]
+    caught = catch.slot // 12 * kinds + stocks.species[stocks.stock_of[catch.stock_age]]
     idle = (rates.species != fisheries.species[fishery]) & ~np.isin(fishery * kinds + rates.species, caught)
     for number, species in dict.fromkeys(zip(fishery[idle], rates.species[idle], strict=True)):
         warn(
@@ -187,33 +203,41 @@ def _doubt_other_species(
         )
 
 
-def _whole_tables(stocks: Stocks, cells: Cells, first_month: int) -> tuple[Array, ...]:
-    years = np.arange(len(stocks.year_stock))
-    first, last = np.full(len(years), len(stocks.cohort_year)), np.zeros(len(years), np.intp)
-    np.minimum.at(first, stocks.cohort_year, np.arange(len(stocks.cohort_year)))
-    np.maximum.at(last, stocks.cohort_year, np.arange(len(stocks.cohort_year)))
-    youngest, stride = np.isin(years, stocks.first_year), stocks.ages[stocks.year_stock]
-    by_age = np.argsort(-stocks.year_age, kind="stable")
-    step = (cells.slot - first_month) % 12
-    links = cells.link_ends[:-1], cells.link_ends[1:]
-    return (
-        np.column_stack([stocks.year_age, youngest, stocks.oldest, first, last, stride, by_age]),
-        np.column_stack([stocks.cohort_year, stocks.cohort_substock]),
-        np.column_stack([cells.kind, cells.year, cells.maturity, step, cells.pool, *links]),
-        cells.link_cohort,
-        np.searchsorted(24 * cells.year + 12 * cells.maturity + step, np.arange(24 * len(years) + 1)),
+def _stock_age_table(stocks: Stocks) -> Floats:
+    every, cohorts = np.arange(len(stocks.stock_of)), np.arange(len(stocks.cohort_stock_age))
+    first, last = np.full(len(every), len(cohorts)), np.zeros(len(every), np.intp)
+    np.minimum.at(first, stocks.cohort_stock_age, cohorts)
+    np.maximum.at(last, stocks.cohort_stock_age, cohorts)
+    return records(
+        "stock_age",
+        float,
+        age=stocks.age_of,
+        youngest=np.isin(every, stocks.first_stock_age),
+        oldest=stocks.oldest,
+        first_cohort=first,
+        last_cohort=last,
+        cohort_stride=stocks.ages[stocks.stock_of],
+        rank=np.argsort(np.argsort(-stocks.age_of, kind="stable")),
+        sd_at_zero=stocks.sd_at_zero[stocks.stock_of],
+        sd_slope=stocks.sd_slope[stocks.stock_of],
     )
 
 
-def _real_tables(
-    stocks: Stocks, fisheries: Fisheries, catch: Catch, cells: Cells, first_month: int
-) -> tuple[Floats, ...]:
-    gauges = fisheries.gauges(days.by_month(fisheries.open_days) > 0, cells.slot, cells.species)
-    limit = np.full(len(gauges.own), np.finfo(float).max)
-    np.minimum.at(limit, np.repeat(np.arange(len(limit)), np.diff(gauges.ends)), fisheries.limit.ravel()[gauges.slots])
-    lengths = np.roll(stocks.lengths, -first_month, axis=2).reshape(-1, 24)
-    return (
-        np.column_stack([lengths, stocks.sd_at_zero[stocks.year_stock], stocks.sd_slope[stocks.year_stock]]),
-        stocks.shares[stocks.cohort_substock],
-        np.column_stack([cells.from_catch(catch.number), limit[gauges.of_cell], cells.release_covered, cells.drop_off]),
+def _cell_table(fisheries: Fisheries, catch: Catch, cells: Cells, first_month: int) -> Floats:
+    groups = fisheries.limit_groups(days.by_month(fisheries.open_days) > 0, cells.slot, cells.species)
+    limit = np.full(len(groups.own), np.finfo(float).max)
+    np.minimum.at(limit, np.repeat(np.arange(len(limit)), np.diff(groups.ends)), fisheries.limit.ravel()[groups.slots])
+    return records(
+        "cell",
+        float,
+        kind=cells.kind,
+        stock_age=cells.stock_age,
+        maturity=cells.maturity,
+        step=(cells.slot - first_month) % 12,
+        pool=cells.pool,
+        link_end=cells.link_ends[1:],
+        number=cells.from_catch(catch.number),
+        limit=limit[groups.of_cell],
+        covered=cells.release_covered,
+        drop_off=cells.drop_off,
     )

@@ -10,6 +10,7 @@ from tyee.core.keys import Key
 from tyee.core.native import CODES, core, raise_for_status
 from tyee.core.record import warn
 from tyee.models.monthly.calibration import Calibration
+from tyee.models.monthly.codes import MONTHLY, fields, never_empty
 from tyee.models.monthly.offers import MULTIPLIERS, targets
 from tyee.models.monthly.simulation import Season, doubt_batch
 from tyee.models.monthly.sparse import ends
@@ -24,30 +25,38 @@ class Draws:
         coast = season.coast
         changed = [targets(season, key) for key in varied]
         counted = [np.flatnonzero(weights) for weights in sums]
-        self._arguments = (
-            *(coast.whole, coast.reals, inputs, *season.arguments),
-            np.array([key.name in MULTIPLIERS for key in varied], np.int32),
-            *(ends([len(at) for at in changed]), np.concatenate(changed).astype(np.int32)),
-            *(ends([len(at) for at in counted]), np.concatenate(counted).astype(np.int32)),
-            np.concatenate([weights[at] for weights, at in zip(sums, counted, strict=True)]),
+        self._arguments = coast.arguments | season.arguments
+        self._arguments |= {
+            "inputs": inputs,
+            "multiplies": np.array([key.name in MULTIPLIERS for key in varied], np.int32),
+            "target_ends": ends([len(at) for at in changed]),
+            "targets": np.concatenate(changed).astype(np.int32),
+            "term_ends": ends([len(at) for at in counted]),
+        }
+        self._arguments |= never_empty(
+            {
+                "term_fates": np.concatenate(counted).astype(np.int32),
+                "term_weights": np.concatenate([weights[at] for weights, at in zip(sums, counted, strict=True)]),
+            }
         )
+        self._sums = len(sums)
         self._known = fit.overdrawn.any(), fit.left_out.any()
         self._names = ", ".join(key.text for key in varied)
         self.chunk = int(np.clip(200_000 // len(season.fates.cohort), 1, 256))
 
     def __call__(self, values: Floats) -> Floats:
-        sums, doubts, status = core.monthly.draws(*self._arguments, values.T)
+        sums, diagnostics = (np.zeros((rows, values.shape[1])) for rows in (self._sums, MONTHLY.n_diagnostics))
+        status = core.monthly.draws(**self._arguments, values=values.T, sums=sums.T, diagnostics=diagnostics.T)
         if status == CODES.status_bad_input:
             raise InputError(
                 f"settings {self._names}: with some of these values the model cannot be calibrated: no fish of a "
                 "catch is legal, an SD of length is not positive, or the abundance overflows. Narrow their range."
             )
         raise_for_status(status, "evaluate")
-        induced, added, overdrawn, left_out = doubts.T
-        doubt_batch(induced, added)
-        if overdrawn.any() and not self._known[0]:
+        found = {name: diagnostics[row] for name, row in fields("diagnostic").items()}
+        doubt_batch(found["induced"], found["doubtful"])
+        if found["overdrawn"].any() and not self._known[0]:
             warn("In some evaluations a substock is allocated more fish than it has, and is held at zero.")
-        if left_out.any() and not self._known[1]:
+        if found["left_out"].any() and not self._known[1]:
             warn("In some evaluations induced deaths have no fish to fall on, and are left out.")
-        result: Floats = sums.T
-        return result
+        return sums

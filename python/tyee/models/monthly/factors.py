@@ -8,16 +8,18 @@ from tyee.core.arrays import Array, Flags, Floats
 from tyee.core.keys import Key
 from tyee.models.monthly.calibration import Calibration
 from tyee.models.monthly.coast import CATCH, RATIO
+from tyee.models.monthly.codes import MONTHLY, records
 from tyee.models.monthly.offers import MULTIPLIERS, targets
 from tyee.models.monthly.simulation import Season
-from tyee.models.monthly.sparse import ends, group, records
+from tyee.models.monthly.sparse import ends, group
 
-_DOUBTFUL_RISE = 10.0  # as in fortran/monthly/month.f90
+#: The rows of Factors.factor and Factors.coefficient.
+LANDED_ROW, RELEASED_ROW, DROPPED_ROW, DOUBTFUL_ROW = range(4)
 
 
-def stage_of(year: Array, maturity: Array, step: Array) -> Array:
+def stage_of(stock_age: Array, maturity: Array, step: Array) -> Array:
     """Return the order of the march. Mature fish go first, as they take their share of the immature store."""
-    stage: Array = 24 * year + 12 * (1 - maturity) + step
+    stage: Array = 24 * stock_age + 12 * (1 - maturity) + step
     return stage
 
 
@@ -34,64 +36,78 @@ class Factors:
         slots = 12 * len(coast.fisheries)
         self._parts: list[list[tuple[int, bool]]] = [[]]  # of each product; the first is always 1
         self._product = np.zeros(slots, np.intp)
-        self._recruit_product = np.zeros(len(coast.stocks.shares), np.intp)
+        self.recruit_product = np.zeros(len(coast.stocks.shares), np.intp)
         self._limit_setting, self._closure_setting = np.full((2, slots), -1)
         self._trace(season, varied)
         inputs = inputs.copy()
         effort, limit, closed = inputs[: 3 * slots].reshape(3, slots)
         closed[self._closure_setting >= 0] = 0  # the setting decides
-        gauge, gauge_arguments = self._varied_gauges(season, limit, closed > 0)
+        limit_group, group_arguments = self._varied_groups(season, limit, closed > 0)
 
-        run, was, kind = season.simulate(inputs), fit.short[origin], cells.kind[origin]
-        moved = gauge >= 0
-        rise = np.where(moved, _DOUBTFUL_RISE * was < 1, (run.short - was) * (run.short > _DOUBTFUL_RISE * was))
+        run, was, kind = season.simulate(inputs), fit.sublegal[origin], cells.kind[origin]
+        moved = limit_group >= 0
+        rise = np.where(
+            moved, MONTHLY.doubtful_rise * was < 1, (run.sublegal - was) * (run.sublegal > MONTHLY.doubtful_rise * was)
+        )
         shares = (
             np.where(moved, 1, run.legal) * (kind == CATCH),
-            np.where(moved, 1, run.short) * fit.if_short[origin],
+            np.where(moved, 1, run.sublegal) * fit.sublegal_mortality[origin],
             cells.drop_off[origin],
             rise * (kind == RATIO),
         )
         self.coefficient: Floats = np.array(shares) * (effort * (1 - closed))[season.slot]
         self.factor: Array = np.tile(self._product[season.slot], (4, 1))
 
-        place = cells.year[origin], cells.maturity[origin], season.step
+        place = cells.stock_age[origin], cells.maturity[origin], season.step
         stage = stage_of(*place)
-        row, cell = np.nonzero((self.coefficient > 0) & moved & (np.arange(4) != 2)[:, None])
-        tail, first = group(stage[cell], gauge[cell])
+        row, cell = np.nonzero((self.coefficient > 0) & moved & (np.arange(4) != DROPPED_ROW)[:, None])
+        tail, first = group(stage[cell], limit_group[cell])
         first = cell[first]
         self.tail_stage = stage[first]
-        tail_factor = len(self._parts) + 3 * _place_in_stage(self.tail_stage)
-        product, base = self.factor[row, cell], was[cell] * (row == 3)
-        tail_product = _usual_products(tail, product, row == 0, len(first))
+        tail_factor = len(self._parts) + MONTHLY.factors_per_tail * _place_in_stage(self.tail_stage)
+        product, base = self.factor[row, cell], np.where(row == DOUBTFUL_ROW, was[cell], 0.0)
+        tail_product = _usual_products(tail, product, row == LANDED_ROW, len(first))
         at = tuple(column[first] for column in place)
-        tails = records(gauge[first], tail_product, tail_factor), records(fit.mean[at], 1 / fit.sd[at], dtype=float)
+        tails = {
+            "tails": records("tail", limit_group=limit_group[first], product=tail_product, factor=tail_factor),
+            "tail_mean": fit.mean[at],
+            "tail_per_sd": 1 / fit.sd[at],
+        }
 
         ready = (product == tail_product[tail]) & (base == 0)
-        share = tail_factor[tail] + (row > 0) * (2 - ready)
+        sublegal = np.where(ready, MONTHLY.scaled_sublegal_offset, MONTHLY.sublegal_offset)
+        share = tail_factor[tail] + np.where(row == LANDED_ROW, MONTHLY.scaled_legal_offset, sublegal)
         self.factor[row, cell] = share
         blended = ~ready & ((product > 0) | (base > 0))
         row, cell, product, share, base = (column[blended] for column in (row, cell, product, share, base))
         blend, first = group(stage[cell], base > 0, share, product, base)
         self.blend_stage = stage[cell[first]]
-        unused = int(tail_factor.max(initial=len(self._parts))) + 3
+        unused = int(tail_factor.max(initial=len(self._parts))) + MONTHLY.factors_per_tail
         blend_factor = unused + _place_in_stage(self.blend_stage)
         self.factor[row, cell] = blend_factor[blend]
-        blends = records(product[first], share[first], blend_factor), records(base[first], dtype=float)[0]
+        blends = {
+            "blends": records("blend", product=product[first], share=share[first], factor=blend_factor),
+            "blend_bases": base[first],
+        }
 
         self.count = int(blend_factor.max(initial=unused)) + 1
-        parts = np.array([part for listed in self._parts for part in listed], np.int32).reshape(-1, 2)
+        setting, closes = np.array([part for listed in self._parts for part in listed], np.int32).reshape(-1, 2).T
         #: As the kernel takes them.
-        self.arguments: tuple[Array, ...] = (
-            *(ends([len(listed) for listed in self._parts]), records(*parts.T), *gauge_arguments),
-            *(self._recruit_product.astype(np.int32), fit.recruits(coast, inputs), *tails, *blends),
-        )
+        self.arguments: dict[str, Array] = {
+            "product_ends": ends([len(listed) for listed in self._parts]),
+            "product_parts": records("part", setting=setting, closes=closes),
+            "recruits": fit.recruits(coast, inputs),
+            **group_arguments,
+            **tails,
+            **blends,
+        }
 
     def _trace(self, season: Season, varied: Sequence[Key]) -> None:
         """Find the product of each slot and substock, and the last setting of each slot's limit and closure."""
         for setting, key in enumerate(varied):
             at = targets(season, key) - season.coast.offsets[key.name]
             if key.name in MULTIPLIERS:
-                self._extend(self._product if key.name == "effort" else self._recruit_product, at, (setting, False))
+                self._extend(self._product if key.name == "effort" else self.recruit_product, at, (setting, False))
             else:
                 (self._limit_setting if key.name == "size_limit" else self._closure_setting)[at] = setting
         for setting in np.unique(self._closure_setting[self._closure_setting >= 0]).tolist():
@@ -104,23 +120,26 @@ class Factors:
         product[at] = [new[number] for number in old]
         self._parts += [[*self._parts[number], part] for number in new]
 
-    def _varied_gauges(self, season: Season, limits: Floats, shut: Array) -> tuple[Array, tuple[Array, ...]]:
-        """Number the distinct gauges that the settings move. Returns that of each cell, or -1, and their parts."""
-        gauges = season.gauges
-        gauge, slot = np.repeat(np.arange(len(gauges.own)), np.diff(gauges.ends)), gauges.slots
+    def _varied_groups(self, season: Season, limits: Floats, shut: Array) -> tuple[Array, dict[str, Array]]:
+        """Number the limit groups that the settings move. Returns that of each cell, or -1, and their parts."""
+        groups = season.limit_groups
+        limit_group, slot = np.repeat(np.arange(len(groups.own)), np.diff(groups.ends)), groups.slots
         limit = self._limit_setting[slot]
-        closure = np.where(gauges.own[gauge], -1, self._closure_setting[slot])  # closed, it has no effort anyway
-        wanted = ~shut[slot] & np.isin(gauge, gauge[~shut[slot] & ((limit >= 0) | (closure >= 0))])
+        closure = np.where(groups.own[limit_group], -1, self._closure_setting[slot])  # closed, it has no effort anyway
+        wanted = ~shut[slot] & np.isin(limit_group, limit_group[~shut[slot] & ((limit >= 0) | (closure >= 0))])
         parts: dict[int, list[tuple[float, ...]]] = {}
-        columns = gauge, limit, closure, np.where(limit < 0, limits[slot], 0)
+        columns = limit_group, limit, closure, np.where(limit < 0, limits[slot], 0)
         for number, *part in zip(*(column[wanted].tolist() for column in columns), strict=True):
             parts.setdefault(number, []).append(tuple(part))
         distinct: dict[tuple[tuple[float, ...], ...], int] = {}
-        numbers = np.full(len(gauges.own), -1)
+        numbers = np.full(len(groups.own), -1)
         numbers[list(parts)] = [distinct.setdefault(tuple(listed), len(distinct)) for listed in parts.values()]
-        table = np.array([part for listed in distinct for part in listed]).reshape(-1, 3)
-        lengths = [len(listed) for listed in distinct]
-        return numbers[gauges.of_cell], (ends(lengths), records(*table.T[:2]), records(table[:, 2], dtype=float)[0])
+        limit, closure, fixed = np.array([part for listed in distinct for part in listed]).reshape(-1, 3).T
+        return numbers[groups.of_cell], {
+            "group_ends": ends([len(listed) for listed in distinct]),
+            "group_members": records("member", limit_setting=limit, closure_setting=closure),
+            "member_limits": fixed.copy(),
+        }
 
 
 def _usual_products(tail: Array, product: Array, legal: Flags, tails: int) -> Array:

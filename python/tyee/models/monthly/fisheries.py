@@ -14,7 +14,7 @@ from tyee.core.errors import Problems
 from tyee.core.names import fold
 from tyee.io.tables import Table
 from tyee.models.monthly import days
-from tyee.models.monthly.doubts import doubt_rows
+from tyee.models.monthly.diagnostics import doubt_rows
 from tyee.models.monthly.inputs import Inputs
 from tyee.models.monthly.sparse import add_up, ends, group, join
 
@@ -23,13 +23,13 @@ _GRADE_ROUNDING = 1e-12  # a mean of weights that all lie on a grade's edge reac
 
 
 @dataclass(frozen=True)
-class Gauges:
+class LimitGroups:
     """For each of some cells, the slots whose lowest open limit decides which of its fish are released."""
 
     of_cell: Array
     ends: Integers
     slots: Integers
-    own: Flags  # by gauge: it is the cell's own slot
+    own: Flags  # by group: it is the cell's own slot
 
 
 @dataclass(frozen=True)
@@ -50,7 +50,7 @@ class Fisheries:
     def __len__(self) -> int:
         return len(self.area)
 
-    def gauges(self, is_open: Flags, slot: Array, species: Array) -> Gauges:
+    def limit_groups(self, is_open: Flags, slot: Array, species: Array) -> LimitGroups:
         """Find the limit that each `slot` applies to each `species`: its own, or that of its fleet's open fishery."""
         kinds = len(self.species_names)
         fishery, month = np.divmod(slot, 12)
@@ -58,9 +58,9 @@ class Fisheries:
         keys, of_cell = np.unique(wanted, return_inverse=True)
         every, opened = np.arange(is_open.size), np.flatnonzero(is_open)
         offered = np.concatenate([~every, (self.fleet * kinds + self.species)[opened // 12] * 12 + opened % 12])
-        gauge, found = join(keys, offered)
+        limit_group, found = join(keys, offered)
         slots = np.concatenate([every, opened])[found].astype(np.int32)
-        return Gauges(of_cell, ends(np.bincount(gauge, minlength=len(keys))), slots, keys < 0)
+        return LimitGroups(of_cell, ends(np.bincount(limit_group, minlength=len(keys))), slots, keys < 0)
 
 
 @dataclass(frozen=True)

@@ -10,8 +10,9 @@ from tyee.io.columns import Column
 from tyee.io.folder import Folder, ModelFile
 from tyee.io.tables import Table
 from tyee.io.toml import Month, Schema, keyword
+from tyee.models.monthly.codes import fields
 
-MATURITIES = ("immature", "mature")
+MATURITIES = tuple(fields("maturity"))
 MONTH_COLUMNS = tuple(month[:3] for month in MONTHS)
 OLDEST_AGE = 100
 LARGEST = 1e15  # of any count, size, price or rate: sums of their products stay finite

@@ -18,7 +18,7 @@ from tyee.core.scenario import Scenario
 from tyee.io.folder import Folder
 from tyee.models.monthly import offers
 from tyee.models.monthly.batch import Batch
-from tyee.models.monthly.calibration import Calibration, calibrate, doubts
+from tyee.models.monthly.calibration import Calibration, calibrate, diagnostics
 from tyee.models.monthly.calibration_tables import calibration_result
 from tyee.models.monthly.coast import Coast, build_coast
 from tyee.models.monthly.draws import Draws
@@ -51,7 +51,7 @@ class MonthlyModel(Model):
     @cached_property
     def _as_given(self) -> tuple[Calibration, list[str]]:
         fit = calibrate(self._coast, self._coast.inputs)
-        return fit, doubts(self._coast, fit)
+        return fit, diagnostics(self._coast, fit)
 
     def _calibration(self, inputs: Floats | None = None) -> Calibration:
         """Return the calibration to `inputs`, or to the model as given, and issue its warnings."""
@@ -59,7 +59,7 @@ class MonthlyModel(Model):
             fit, messages = self._as_given
         else:
             fit = calibrate(self._coast, inputs)
-            messages = doubts(self._coast, fit)
+            messages = diagnostics(self._coast, fit)
         for message in messages:
             warn(message)
         return fit
@@ -85,7 +85,7 @@ class MonthlyModel(Model):
         inputs = offers.assigned(season, season.inputs(self._coast.inputs), settings)
         fit = self._calibration(inputs if any(key.name in offers.CALIBRATED_WITH for key, _ in settings) else None)
         run = season.simulate(inputs)
-        for message in season.doubts(run):
+        for message in season.diagnostics(run):
             warn(f"{scenario._place}: {message}")
         return run_result(f"{self.title}: {scenario.name}", season, fit, inputs, run)
 

@@ -70,11 +70,13 @@ def targets(season: Season, key: Key) -> Array:
         labels = {"substock": stocks.substock_names}
         chosen = _stocks(coast, key)[stocks.substock_stock] & key.mask(len(stocks.shares), labels)
     elif part in ("natural_mortality", "growth"):
-        chosen = _years(coast, key)
+        chosen = _stock_ages(coast, key)
         chosen &= (chosen & stocks.given).any()  # a maturity without a row follows the other, but is not one to name
     elif coast.cells.release_covered.any():
         cells, part = coast.cells, "release"
-        chosen = _years(coast, key)[cells.year, cells.maturity] & _slots(key, _places(coast)).ravel()[cells.slot]
+        chosen = (
+            _stock_ages(coast, key)[cells.stock_age, cells.maturity] & _slots(key, _places(coast)).ravel()[cells.slot]
+        )
         chosen &= cells.release_covered > 0
     else:
         pools, part = coast.pools, "ratio"
@@ -102,7 +104,7 @@ def weights(season: Season, key: Key) -> list[Floats]:
     if key.narrowed:
         stocks = coast.stocks
         substocks = key.mask(len(stocks.shares), {"substock": stocks.substock_names})
-        cohorts = _years(coast, key)[stocks.cohort_year] & substocks[stocks.cohort_substock, None]
+        cohorts = _stock_ages(coast, key)[stocks.cohort_stock_age] & substocks[stocks.cohort_substock, None]
         fish = cohorts[fates.cohort, fates.maturity]
         chosen = fish & _slots(key, fate_places(coast))[fates.fishery, fates.month]
     if key.name != "exploitation_rate":
@@ -134,8 +136,8 @@ def _stocks(coast: Coast, key: Key) -> Flags:
     )
 
 
-def _years(coast: Coast, key: Key) -> Flags:
-    """Mark the years and maturities that a key selects."""
+def _stock_ages(coast: Coast, key: Key) -> Flags:
+    """Mark the stock ages and maturities that a key selects."""
     stocks = coast.stocks
-    years = _stocks(coast, key)[stocks.year_stock] & key.mask(len(stocks.year_age), {"age": stocks.year_age})
-    return years[:, None] & key.mask(2, _MATURITIES)
+    stock_ages = _stocks(coast, key)[stocks.stock_of] & key.mask(len(stocks.age_of), {"age": stocks.age_of})
+    return stock_ages[:, None] & key.mask(2, _MATURITIES)

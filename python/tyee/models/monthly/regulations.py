@@ -17,9 +17,10 @@ from tyee.io.dates import MONTH_FIRST
 from tyee.io.toml import ONE_OR_MORE, Labels, Month, NonNegative, Schema
 from tyee.models.monthly import days
 from tyee.models.monthly.coast import Coast
+from tyee.models.monthly.codes import MONTHLY
 from tyee.models.monthly.fisheries import FISHERY_COLUMNS
 
-MOST_EFFORT = 1e30  # as in fortran/monthly/month.f90
+MOST_EFFORT = MONTHLY.most_effort
 
 
 def _date(value: object) -> int:

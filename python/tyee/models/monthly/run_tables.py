@@ -24,7 +24,7 @@ def run_result(title: str, season: Season, fit: Calibration, inputs: Floats, run
     coast, fates = season.coast, season.fates
     stocks, fisheries = coast.stocks, coast.fisheries
     amounts = {name: run.fates * fates.worth[name] for name in MEASURES}
-    cohort_stock = stocks.year_stock[stocks.cohort_year]
+    cohort_stock = stocks.stock_of[stocks.cohort_stock_age]
     count = len(stocks.names)
     summary = {
         "stock": stocks.names,
@@ -71,7 +71,7 @@ def _detail(season: Season, run: Run, amounts: dict[str, Floats]) -> Columns:
     kept = run.fates > 0
     kept[: len(season.link_cell)] |= coast.cells.catch[season.origin[season.link_cell]] >= 0
     at = np.flatnonzero(kept)
-    stock = coast.stocks.year_stock[coast.stocks.cohort_year[fates.cohort[at]]]
+    stock = coast.stocks.stock_of[coast.stocks.cohort_stock_age[fates.cohort[at]]]
     month = 24 * fates.cohort[at] + 12 * fates.maturity[at] + coast.step(fates.month[at])
     row, first = group(stock * (len(coast.fisheries) + 1) + fates.fishery[at] + 1, month)
     stock, first = stock[first], at[first]

@@ -6,14 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tyee.core.arrays import Array, Floats, Integers
+from tyee.core.arrays import Array, Floats
 from tyee.core.names import MONTHS, quote
 from tyee.core.native import core, raise_for_status
 from tyee.core.record import warn
 from tyee.models.monthly import days
 from tyee.models.monthly.coast import SPAWNERS, Coast
+from tyee.models.monthly.codes import MONTHLY, never_empty, records
 from tyee.models.monthly.regulations import Regulations
-from tyee.models.monthly.sparse import add_up, group, join, records, spans
+from tyee.models.monthly.sparse import add_up, group, join, spans
 
 MEASURES = ("landed", "yield", "value", "induced", "escapement")
 
@@ -27,13 +28,13 @@ _STEEP_RISE = (
 
 
 class Run(NamedTuple):
-    """The arrays of run_t in fortran/monthly/simulation.f90."""
+    """What becomes of the fish in one scenario."""
 
-    fates: Floats
-    doubtful: Floats
-    natural: Floats
-    legal: Floats
-    short: Floats
+    fates: Floats  # as Fates labels them
+    doubtful: Floats  # by link: the induced deaths that a steep rise in the sublegal share adds
+    natural: Floats  # deaths, by cohort, maturity and step
+    legal: Floats  # share, by cell
+    sublegal: Floats
 
 
 @dataclass(frozen=True)
@@ -58,14 +59,19 @@ class Season:
         self.slot = fished[found]
         self.step = coast.step(self.slot)
         is_open = days.by_month(rules.open_days) > 0
-        self.gauges = coast.fisheries.gauges(is_open, self.slot, cells.species[self.origin])
+        self.limit_groups = coast.fisheries.limit_groups(is_open, self.slot, cells.species[self.origin])
         self.link_cell, self.link_origin = spans(cells.link_ends[self.origin], cells.link_ends[self.origin + 1])
-        #: The scenario as the kernels take it.
-        self.arguments: tuple[Integers, ...] = (
-            records(self.origin, self.step, self.slot, self.gauges.of_cell),
-            self.gauges.ends,
-            self.gauges.slots,
+        #: Where each part of the fates starts.
+        self.fate_offsets = {"counted": 0, "induced": len(self.link_cell), "uncounted": 2 * len(self.link_cell)}
+        table = records(
+            "season", origin=self.origin, step=self.step, slot=self.slot, limit_group=self.limit_groups.of_cell
         )
+        #: The scenario as the kernels take it.
+        self.arguments = never_empty({"season": table}) | {
+            "group_ends": self.limit_groups.ends,
+            "group_slots": self.limit_groups.slots,
+            "fate_offsets": records("fate", np.int32, **self.fate_offsets),
+        }
 
     def inputs(self, biology: Floats) -> Floats:
         """Return the vector of inputs, with these regulations in place of those that `biology` has."""
@@ -75,19 +81,27 @@ class Season:
 
     def simulate(self, inputs: Floats) -> Run:
         """Follow every recruit to its end."""
-        coast = self.coast
-        sizes = len(coast.stocks.cohort_year), len(self.link_cell)
-        *arrays, status = core.monthly.simulation(*sizes, coast.whole, coast.reals, inputs, *self.arguments)
+        natural = np.zeros((len(self.coast.stocks.cohort_stock_age), MONTHLY.maturities, MONTHLY.months))
+        cells = self.arguments["season"].shape[1]
+        run = Run(
+            fates=np.zeros(self.fate_offsets["uncounted"] + natural.size),
+            doubtful=np.zeros(len(self.link_cell)),
+            natural=natural,
+            legal=np.zeros(cells),
+            sublegal=np.zeros(cells),
+        )
+        results = {name: array.T for name, array in run._asdict().items()}
+        status = core.monthly.simulation(**self.coast.arguments, **self.arguments, inputs=inputs, **results)
         raise_for_status(status, "simulation")
-        return Run(*(array.T for array in arrays))
+        return run
 
     @cached_property
     def fates(self) -> Fates:
-        """Label the fates: those of the links, twice, and then one for each cohort, maturity and step."""
+        """Label the fates: counted and induced, by link; and uncounted spawners, by cohort, maturity and step."""
         coast, cells = self.coast, self.coast.cells
         origin, slot = self.origin[self.link_cell], self.slot[self.link_cell]
-        cohort, maturity, step = np.indices((len(coast.stocks.cohort_year), 2, 12)).reshape(3, -1)
-        home = _spawning_grounds(coast)[coast.stocks.year_stock[coast.stocks.cohort_year[cohort]]]
+        cohort, maturity, step = np.indices((len(coast.stocks.cohort_stock_age), 2, 12)).reshape(3, -1)
+        home = _spawning_grounds(coast)[coast.stocks.stock_of[coast.stocks.cohort_stock_age[cohort]]]
         spawns = (cells.kind[origin] == SPAWNERS).astype(float)
         none, no_strays = np.zeros(len(origin)), np.zeros(len(cohort))
         each = {
@@ -110,7 +124,7 @@ class Season:
             worth=worth,
         )
 
-    def doubts(self, run: Run) -> list[str]:
+    def diagnostics(self, run: Run) -> list[str]:
         """Return the warnings of a run."""
         added, induced = float(run.doubtful.sum()), float((run.fates * self.fates.worth["induced"]).sum())
         if not _adds_much(induced, added):
@@ -137,7 +151,7 @@ def _spawning_grounds(coast: Coast) -> Array:
     """Return the escapement fishery that counts most spawners of each stock, or -1."""
     catch = coast.catch
     spawning = coast.fisheries.counts_spawners[catch.slot // 12]
-    stock, fishery = coast.stocks.year_stock[catch.year[spawning]], catch.slot[spawning] // 12
+    stock, fishery = coast.stocks.stock_of[catch.stock_age[spawning]], catch.slot[spawning] // 12
     pair, first = group(stock, fishery)
     home = np.full(len(coast.stocks.names), -1)
     for row in first[np.argsort(add_up(pair, catch.number[spawning], 0), kind="stable")]:

@@ -47,12 +47,3 @@ def add_up(index: Array, values: Array, size: int) -> Floats:
 def ends(lengths: ArrayLike) -> Integers:
     """Return 0 and then the end of each list, for lists stored end to end."""
     return np.concatenate([[0], np.cumsum(lengths)]).astype(np.int32)
-
-
-def records(*columns: ArrayLike, dtype: type = np.int32) -> Array:
-    """Return columns as Fortran takes a table: each record is contiguous.
-
-    f2py refuses a table without records, so that gets one of zeros, to which no list leads.
-    """
-    table: Array = np.stack([np.asarray(column) for column in columns], axis=1).astype(dtype)
-    return (table if len(table) else np.zeros((1, len(columns)), dtype)).T

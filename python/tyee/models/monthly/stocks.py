@@ -9,7 +9,7 @@ from tyee.core.arrays import Array, Flags, Floats
 from tyee.core.errors import MOST_PROBLEMS, Problems
 from tyee.core.names import fold, quote, suggest
 from tyee.io.tables import Table
-from tyee.models.monthly.doubts import doubt_rows
+from tyee.models.monthly.diagnostics import doubt_rows
 from tyee.models.monthly.fisheries import Fisheries
 from tyee.models.monthly.inputs import MONTH_COLUMNS, OLDEST_AGE, Inputs
 from tyee.models.monthly.sparse import add_up, spans
@@ -19,39 +19,41 @@ _SHARES_OFF = 2e-3  # thirds may be written 0.333
 
 @dataclass(frozen=True)
 class Stocks:
-    """A *year* is one age of a stock, and a *cohort* one age of a substock. Both run by their owner, then by age."""
+    """A *stock age* is one age of a stock, and a *cohort* one age of a substock. Both run by owner, then by age."""
 
     # By stock:
     names: Array
     species: Array  # its number in Fisheries.species_names
     youngest: Array
     ages: Array  # how many it has
-    first_year: Array
+    first_stock_age: Array
     sd_at_zero: Floats
     sd_slope: Floats
     # By substock, in the order of their stocks:
     substock_stock: Array
     substock_names: Array
     shares: Floats
-    # By year, and then maturity and calendar month:
-    year_stock: Array
-    year_age: Array
+    # By stock age, and then maturity and calendar month:
+    stock_of: Array
+    age_of: Array
     given: Flags  # it has a row in the life table; if not, it borrows the other maturity's
     mortality: Floats
     lengths: Floats
     # By cohort:
     cohort_substock: Array
-    cohort_year: Array
+    cohort_stock_age: Array
 
-    def year_of(self, stock: Array, age: Array) -> Array:
-        """Return the year of each stock and age, or -1 if there is none."""
+    def stock_age_of(self, stock: Array, age: Array) -> Array:
+        """Return the stock age of each stock and age, or -1 if there is none."""
         offset = age - self.youngest[stock]
-        return np.where((stock >= 0) & (offset >= 0) & (offset < self.ages[stock]), self.first_year[stock] + offset, -1)
+        return np.where(
+            (stock >= 0) & (offset >= 0) & (offset < self.ages[stock]), self.first_stock_age[stock] + offset, -1
+        )
 
     @property
     def oldest(self) -> Flags:
-        """Marks the last year of each stock."""
-        return np.diff(self.year_stock, append=-1).astype(bool)
+        """Marks the last stock age of each stock."""
+        return np.diff(self.stock_of, append=-1).astype(bool)
 
     def cohort_labels(self, cohort: Array) -> dict[str, Array]:
         """Return the stock, substock and age of some cohorts."""
@@ -59,7 +61,7 @@ class Stocks:
         return {
             "stock": self.names[self.substock_stock[substock]],
             "substock": self.substock_names[substock],
-            "age": self.year_age[self.cohort_year[cohort]],
+            "age": self.age_of[self.cohort_stock_age[cohort]],
         }
 
 
@@ -95,11 +97,11 @@ def build_stocks(inputs: Inputs, fisheries: Fisheries, problems: Problems) -> St
     order = np.argsort(substock_stock, kind="stable")
     owner = substock_stock[order]
     limits.MODEL_CELLS.check(24 * 10 * int(ages[owner].sum()), substocks.place)
-    first_year = np.cumsum(ages) - ages
-    year_stock, year_age = spans(youngest, youngest + ages)
-    cohort_substock, cohort_year = spans(first_year[owner], (first_year + ages)[owner])
-    row = np.full((len(year_stock), 2), -1)
-    row[first_year[life_stock] + life["age"] - youngest[life_stock], maturity_of(life)] = np.arange(len(life))
+    first_stock_age = np.cumsum(ages) - ages
+    stock_of, age_of = spans(youngest, youngest + ages)
+    cohort_substock, cohort_stock_age = spans(first_stock_age[owner], (first_stock_age + ages)[owner])
+    row = np.full((len(stock_of), 2), -1)
+    row[first_stock_age[life_stock] + life["age"] - youngest[life_stock], maturity_of(life)] = np.arange(len(life))
     given = row >= 0
     row = np.where(given, row, row[:, ::-1])
     lengths = np.column_stack([life[month] for month in MONTH_COLUMNS])
@@ -109,19 +111,19 @@ def build_stocks(inputs: Inputs, fisheries: Fisheries, problems: Problems) -> St
         species=stocks.lookup("species", fisheries.species_names, "fisheries", problems),
         youngest=youngest,
         ages=ages,
-        first_year=first_year,
+        first_stock_age=first_stock_age,
         sd_at_zero=sd_at_zero,
         sd_slope=sd_slope,
         substock_stock=owner,
         substock_names=substocks["substock"][order],
         shares=_shares(substocks, substock_stock, problems)[order],
-        year_stock=year_stock,
-        year_age=year_age,
+        stock_of=stock_of,
+        age_of=age_of,
         given=given,
         mortality=life["annual_mortality"][row],
         lengths=lengths[row],
         cohort_substock=cohort_substock,
-        cohort_year=cohort_year,
+        cohort_stock_age=cohort_stock_age,
     )
 
 
@@ -186,7 +188,7 @@ def build_paths(paths: Table, stocks: Stocks, fisheries: Fisheries, problems: Pr
     substock = np.array([found[pair] for pair in pairs])
 
     area = paths.lookup("area", fisheries.area_names, "fisheries", Problems())
-    year = stocks.year_of(stock, paths["age"])
+    stock_age = stocks.stock_age_of(stock, paths["age"])
     doubt_rows(
         paths,
         area < 0,
@@ -196,9 +198,11 @@ def build_paths(paths: Table, stocks: Stocks, fisheries: Fisheries, problems: Pr
             + suggest(paths["area"][row], fisheries.area_names)
         ),
     )
-    doubt_rows(paths, (year < 0) & (stock >= 0), "age", "life has no such age of this stock, so the row has no effect.")
-    cohort = np.searchsorted(stocks.cohort_substock, substock) + year - stocks.first_year[stock]
-    usable = (substock >= 0) & (area >= 0) & (year >= 0)
+    doubt_rows(
+        paths, (stock_age < 0) & (stock >= 0), "age", "life has no such age of this stock, so the row has no effect."
+    )
+    cohort = np.searchsorted(stocks.cohort_substock, substock) + stock_age - stocks.first_stock_age[stock]
+    usable = (substock >= 0) & (area >= 0) & (stock_age >= 0)
     areas = len(fisheries.area_names)
     part, area = np.divmod(np.unique(((2 * cohort + maturity_of(paths)) * areas + area)[usable]), areas)
     return Paths(part // 2, part % 2, area)
