@@ -1,190 +1,132 @@
 !> Running FRAM for a batch, block by block, and adding up what was asked for.
 module tyee_fram_batch
-    use, intrinsic :: iso_c_binding, only: c_int, c_intptr_t, c_loc
+    use, intrinsic :: iso_c_binding, only: c_int
     use tyee_kinds, only: wp
-    use tyee_codes, only: status_no_memory, status_ok
-    use tyee_fram_deaths, only: cell_deaths
-    use tyee_fram_layout, only: all_rules, fram_fishing, fram_model, fram_state, idle, lane_rules, lanes, method, &
-                                opening
-    use tyee_fram_year, only: run_block
+    use tyee_codes, only: lanes, status_bad_input, status_ok
+    use tyee_workspace, only: workspace
+    use tyee_fram_codes, only: cell_opening, fault_none, term_cell_deaths, term_cell_induced, term_cell_landed, &
+                               term_cohort_escapement, term_cohort_preterminal_deaths, term_cohort_terminal_deaths, &
+                               term_opening_induced, term_opening_landed
+    use tyee_fram_block, only: allocate_block, set_input
+    use tyee_fram_deaths, only: cell_mortality, mortality_row, row_induced, row_landed
+    use tyee_fram_equations, only: fishing_survivors
+    use tyee_fram_layout, only: fram_model, fram_state, is_idle, preterminal_stage, terminal_stage
+    use tyee_fram_year, only: run_year
     implicit none
     private
-    public :: run_batch, run_in_detail
+    public :: run_batch
 
-    ! What a term of a sum stands for.
-    integer, parameter :: opening_landed = 1, opening_induced = 2, cohort_deaths = 3, cohort_escapement = 4
-    integer, parameter :: cell_landed = 5, cell_induced = 6
+    !> The inputs that differ between the evaluations of a batch.
+    type, public :: varied_inputs
+        integer(c_int), pointer, contiguous :: table(:) => null()  !! By input: a table code
+        integer(c_int), pointer, contiguous :: item(:) => null()   !! Its rule code or biology code
+        integer(c_int), pointer, contiguous :: owner(:) => null()  !! Its opening or cohort
+        real(wp), pointer, contiguous :: values(:, :) => null()    !! (evaluation, input), each in its own unit
+    end type varied_inputs
+
+    !> The terms of some weighted sums of the results.
+    type, public :: sum_terms
+        integer(c_int), pointer, contiguous :: first(:) => null()  !! Of each sum, and one past the last
+        integer(c_int), pointer, contiguous :: kind(:) => null()   !! By term: a term code
+        integer(c_int), pointer, contiguous :: owner(:) => null()  !! Its opening, cohort or cell
+        integer(c_int), pointer, contiguous :: step(:) => null()   !! Its step, if it is of a cohort
+        real(wp), pointer, contiguous :: weight(:) => null()       !! What one fish adds to the sum
+    end type sum_terms
 
 contains
 
-    !> Compute weighted sums of the results, for evaluations that differ in the `changed` inputs.
-    pure subroutine run_batch(model, biology, changed, values, first_term, terms, weights, sums, faults, lowest, status)
-        type(fram_model), intent(in) :: model
-        real(wp), intent(in) :: biology(:, :)        !! (item, cohort)
-        integer(c_int), intent(in) :: changed(:)     !! Positions from 0 in the rules followed by the biology
-        real(wp), intent(in) :: values(:, :)         !! (evaluation, changed input)
-        integer(c_int), intent(in) :: first_term(:)  !! Of each sum, and one past the last
-        integer(c_int), intent(in) :: terms(:, :)    !! What each term is, its index, and its stage
-        real(wp), intent(in) :: weights(:)
-        real(wp), intent(out) :: sums(:, :)          !! (evaluation, sum)
-        integer(c_int), intent(out) :: faults(:)     !! By evaluation; 0 for none
-        real(wp), intent(out) :: lowest(:)           !! By cohort: its lowest escapement in any step and evaluation
-        integer(c_int), intent(out) :: status
-        real(wp), allocatable, target :: store(:)
+    !> Compute weighted sums of the results of each evaluation.
+    pure subroutine run_batch(model, varied, terms, sums, faults, lowest, status)
+        type(fram_model), intent(in) :: model      !! The shared inputs
+        type(varied_inputs), intent(in) :: varied  !! The others
+        type(sum_terms), intent(in) :: terms       !! What to add up
+        real(wp), intent(out) :: sums(:, :)        !! (evaluation, sum) [fish]
+        integer(c_int), intent(out) :: faults(:)   !! By evaluation: a fault code
+        real(wp), intent(out) :: lowest(:)         !! By cohort: its most negative escapement, or 0 [fish]
+        integer(c_int), intent(out) :: status      !! status_ok, status_no_memory or status_bad_input
+        type(workspace), target :: work
         type(fram_state) :: state
-        real(wp) :: total(lanes), low(lanes)
-        integer :: first, used, i, j, c
+        real(wp) :: values(lanes), total(lanes)
+        integer :: first, last, used, i, term
 
-        call prepare(model, biology, store, state, status)
-        if (status /= status_ok) return
+        call allocate_block(model, work, state)
         lowest = 0.0_wp
         do first = 1, size(faults), lanes
+            if (state%status /= status_ok) exit
             used = min(lanes, size(faults) - first + 1)
-            do i = 1, size(changed)
-                total = values(first, i)  ! spare lanes repeat the first
-                total(:used) = values(first:first + used - 1, i)
-                call set_input(state, changed(i), total)
+            last = first + used - 1
+            do i = 1, size(varied%table)
+                values = varied%values(first, i)  ! spare lanes repeat the first
+                values(:used) = varied%values(first:last, i)
+                call set_input(state, varied%table(i), varied%item(i), varied%owner(i), values)
             end do
-            call run_block(model, state)
+            call run_year(model, state)
             do i = 1, size(sums, 2)
                 total = 0.0_wp
-                do j = first_term(i), first_term(i + 1) - 1
-                    call add_term(model, state, terms(1, j), terms(2, j), terms(3, j), weights(j), total)
+                do term = terms%first(i), terms%first(i + 1) - 1
+                    call add_term(model, state, terms%kind(term), terms%owner(term), terms%step(term), &
+                                  terms%weight(term), total)
                 end do
-                sums(first:first + used - 1, i) = total(:used)
+                sums(first:last, i) = total(:used)
             end do
-            faults(first:first + used - 1) = state%fault(:used)
-            do c = 1, model%cohorts
-                low = 0.0_wp
-                do j = 2, 2*model%steps, 2
-                    low = min(low, state%present(:lanes, c, j)*(1.0_wp - state%killed(:lanes, c, j)))
-                end do
-                if (count(low < lowest(c)) > 0) lowest(c) = min(lowest(c), minval(low, mask=state%fault == 0))
-            end do
+            faults(first:last) = state%fault(:used)
+            call note_lowest_escapement(model, state, lowest)
         end do
+        status = state%status
     end subroutine run_batch
 
-    !> Run once, and return FRAM's tables.
-    pure subroutine run_in_detail(model, biology, mortality, cohorts, efforts, fault, status)
-        type(fram_model), intent(in) :: model
-        real(wp), intent(in) :: biology(:, :)
-        real(wp), intent(out) :: mortality(:, :)   !! (cell, column of Mortality)
-        real(wp), intent(out) :: cohorts(:, :, :)  !! (cohort, step, column of Cohort and then Escapement)
-        real(wp), intent(out) :: efforts(:, :)     !! (opening, part)
-        integer(c_int), intent(out) :: fault(3)    !! Its kind, cohort and stage
-        integer(c_int), intent(out) :: status
-        real(wp), allocatable, target :: store(:)
-        type(fram_state) :: state
-        real(wp) :: row(lanes, 10)
-        integer :: cell
+    !> Add one term to a sum.
+    pure subroutine add_term(model, state, kind, owner, step, weight, total)
+        type(fram_model), intent(in) :: model     !! The shared inputs
+        type(fram_state), intent(inout) :: state  !! The block; its status becomes status_bad_input for an unknown kind
+        integer(c_int), intent(in) :: kind        !! A term code
+        integer(c_int), intent(in) :: owner       !! The opening, cohort or cell
+        integer(c_int), intent(in) :: step        !! Time step, for a cohort
+        real(wp), intent(in) :: weight            !! What one fish adds
+        real(wp), intent(inout) :: total(lanes)   !! The sum [fish]
+        type(mortality_row) :: row
+        integer :: stage
 
-        call prepare(model, biology, store, state, status)
-        if (status /= status_ok) return
-        call run_block(model, state)
-        fault = [state%fault(1), state%fault_at]
-        do cell = 1, size(mortality, 1)
-            row(1, :) = 0.0_wp
-            if (model%kinds(method, model%cells(opening, cell)) /= idle) call cell_deaths(model, state, cell, row)
-            mortality(cell, :) = row(1, :)
-        end do
-        cohorts(:, :, 2) = state%present(1, :, 2::2)
-        cohorts(:, :, 3) = state%start
-        cohorts(:, :, 4) = state%present(1, :, 1::2)
-        cohorts(:, :, 5) = cohorts(:, :, 4)*(1.0_wp - state%killed(1, :, 1::2))
-        cohorts(:, :, 1) = cohorts(:, :, 5)*(1.0_wp - model%maturation)
-        cohorts(:, :, 6) = cohorts(:, :, 2)*(1.0_wp - state%killed(1, :, 2::2))
-        efforts(:, 1) = state%fishing%effort(1, 1)
-        efforts(:, 2) = state%fishing%effort(1, 2)
-    end subroutine run_in_detail
-
-    !> Allocate a block, and give every lane the inputs as they stand.
-    pure subroutine prepare(model, biology, store, state, status)
-        type(fram_model), intent(in) :: model
-        real(wp), intent(in) :: biology(:, :)
-        real(wp), allocatable, target, intent(out) :: store(:)
-        type(fram_state), intent(out) :: state
-        integer(c_int), intent(out) :: status
-        integer, parameter :: line = 8  ! numbers in a cache line; a vector that straddles two costs double
-        integer :: openings, cohorts, stages, sizes(8), first(8), failed, i, j
-
-        openings = size(model%rules, 2)
-        cohorts = model%cohorts
-        stages = 2*model%steps
-        sizes = lanes*[lane_rules*openings, size(biology), model%ages*openings, cohorts*stages, cohorts*stages, &
-                       merge(0, cohorts*stages, model%chinook), merge(0, 2*cohorts, model%chinook), cohorts]
-        status = status_no_memory
-        allocate (store(sum(sizes) + line), stat=failed)
-        if (failed /= 0) return
-        allocate (state%fishing(openings), stat=failed)
-        if (failed /= 0) return
-        allocate (state%start(cohorts, model%steps), stat=failed)
-        if (failed /= 0) return
-        status = status_ok
-        first(1) = 1 + int(modulo(-transfer(c_loc(store), 0_c_intptr_t)/8, int(line, c_intptr_t)))
-        do i = 2, size(first)
-            first(i) = first(i - 1) + sizes(i - 1)
-        end do
-        state%rules(1:lanes, 1:lane_rules, 1:openings) => store(first(1):)
-        state%biology(1:lanes, 1:size(biology, 1), 1:cohorts) => store(first(2):)
-        state%adjusted(1:lanes, 1:model%ages, 1:openings) => store(first(3):)
-        state%present(1:lanes, 1:cohorts, 1:stages) => store(first(4):)
-        state%killed(1:lanes, 1:cohorts, 1:stages) => store(first(5):)
-        if (.not. model%chinook) then
-            state%correction(1:lanes, 1:cohorts, 1:stages) => store(first(6):)
-            state%scratch(1:lanes, 1:cohorts, 1:2) => store(first(7):)
-        end if
-        state%alive(1:lanes, 1:cohorts) => store(first(8):)
-        state%fishing = fram_fishing(0.0_wp, 1.0_wp, 0.0_wp, 0.0_wp, 0.0_wp, 0.0_wp, 0.0_wp, 0.0_wp, 0.0_wp)
-        do j = 1, openings
-            do i = 1, lane_rules
-                state%rules(:lanes, i, j) = model%rules(i, j)
-            end do
-        end do
-        do j = 1, cohorts
-            do i = 1, size(biology, 1)
-                state%biology(:lanes, i, j) = biology(i, j)
-            end do
-        end do
-    end subroutine prepare
-
-    pure subroutine set_input(state, position, values)
-        type(fram_state), intent(inout) :: state
-        integer(c_int), intent(in) :: position
-        real(wp), intent(in) :: values(lanes)
-        integer :: beyond, items
-
-        beyond = position - all_rules*size(state%rules, 3)
-        items = size(state%biology, 2)
-        if (beyond < 0) then
-            state%rules(:lanes, modulo(position, all_rules) + 1, position/all_rules + 1) = values
-        else
-            state%biology(:lanes, modulo(beyond, items) + 1, beyond/items + 1) = values
-        end if
-    end subroutine set_input
-
-    pure subroutine add_term(model, state, what, i, stage, weight, total)
-        type(fram_model), intent(in) :: model
-        type(fram_state), intent(in) :: state
-        integer(c_int), intent(in) :: what, i, stage
-        real(wp), intent(in) :: weight
-        real(wp), intent(inout) :: total(lanes)
-        real(wp) :: row(lanes, 10)
-
-        select case (what)
-        case (opening_landed)
-            total = total + weight*state%fishing(i)%landed
-        case (opening_induced)
-            total = total + weight*state%fishing(i)%induced
-        case (cohort_deaths)
-            total = total + weight*state%present(:lanes, i, stage)*state%killed(:lanes, i, stage)
-        case (cohort_escapement)
-            total = total + weight*state%present(:lanes, i, stage)*(1.0_wp - state%killed(:lanes, i, stage))
+        select case (kind)
+        case (term_opening_landed)
+            total = total + weight*state%fishing(owner)%landed
+        case (term_opening_induced)
+            total = total + weight*state%fishing(owner)%induced
+        case (term_cohort_preterminal_deaths, term_cohort_terminal_deaths)
+            stage = merge(terminal_stage(step), preterminal_stage(step), kind == term_cohort_terminal_deaths)
+            total = total + weight*state%abundance(:lanes, owner, stage)*state%death_rate(:lanes, owner, stage)
+        case (term_cohort_escapement)
+            stage = terminal_stage(step)
+            total = total + weight*fishing_survivors(state%abundance(:lanes, owner, stage), &
+                                                     state%death_rate(:lanes, owner, stage))
+        case (term_cell_landed, term_cell_induced, term_cell_deaths)
+            if (is_idle(model, model%cell_labels(cell_opening, owner))) return
+            call cell_mortality(model, state, owner, row)
+            if (kind == term_cell_landed .or. kind == term_cell_deaths) total = total + weight*row_landed(row)
+            if (kind == term_cell_induced .or. kind == term_cell_deaths) total = total + weight*row_induced(row)
         case default
-            if (model%kinds(method, model%cells(opening, i)) == idle) return
-            call cell_deaths(model, state, i, row)
-            if (what /= cell_induced) total = total + weight*(row(:, 1) + row(:, 6))
-            if (what /= cell_landed) total = total + weight*(sum(row(:, 2:4), dim=2) + sum(row(:, 7:9), dim=2))
+            state%status = status_bad_input
         end select
     end subroutine add_term
+
+    !> Look for negative escapements in every step of the evaluations that have a result.
+    pure subroutine note_lowest_escapement(model, state, lowest)
+        type(fram_model), intent(in) :: model  !! The shared inputs
+        type(fram_state), intent(in) :: state  !! The block, once it has been run
+        real(wp), intent(inout) :: lowest(:)   !! By cohort: the lowest so far [fish]
+        real(wp) :: low(lanes)
+        integer :: cohort, step, stage
+
+        do cohort = 1, model%cohorts
+            low = 0.0_wp
+            do step = 1, model%steps
+                stage = terminal_stage(step)
+                low = min(low, fishing_survivors(state%abundance(:lanes, cohort, stage), &
+                                                 state%death_rate(:lanes, cohort, stage)))
+            end do
+            if (count(low < lowest(cohort)) == 0) cycle
+            lowest(cohort) = min(lowest(cohort), minval(low, mask=state%fault == fault_none))
+        end do
+    end subroutine note_lowest_escapement
 
 end module tyee_fram_batch

@@ -1,257 +1,301 @@
-!> One Chinook fishery in one step: effort, shakers, non-retention and the tuning of sublegal encounters.
+!> One Chinook fishery in one step: its encounters, effort and deaths, and the tuning of its sublegal encounters.
 module tyee_fram_chinook
     use tyee_kinds, only: wp
-    use tyee_fram_deaths, only: first_effort, kept_shares, wanted_catch
-    use tyee_fram_encounters, only: cell_encounters, cell_rates, gather, scatter
-    use tyee_fram_layout, only: amount, base_limit, by_scaler, cohort, dropoff, fram_fishing, fram_model, &
-                                fram_state, lane_rules, lanes, legal_release_share, mark, method, mode, &
-                                modelled_share, pooled, pooled_at_base, ratio, release_rate, retention_flag, &
-                                retention_input, selective_dropoff, shaker_rate, size_limit, spared, target_ratio
+    use tyee_codes, only: lanes
+    use tyee_fram_codes, only: cell_cohort, cell_mark, cell_spared, chinook_ages, first_sublegal_pool, mark_marked, &
+                               mark_unmarked, method_pooled, method_pooled_at_base, n_marks, n_parts, n_varied_rules, &
+                               opening_method, part_mark_selective, part_non_selective, rule_amount, rule_base_limit, &
+                               rule_drop_off, rule_mode, rule_release_rate, rule_shaker_rate, rule_size_limit, &
+                               rule_target_ratio
+    use tyee_fram_deaths, only: landed_catch, legal_death_rates, unit_catch
+    use tyee_fram_effort, only: catch_target, catch_targets, has_target, set_effort
+    use tyee_fram_encounters, only: cell_encounters, encounter_rates
+    use tyee_fram_equations, only: at_effort, drop_off_deaths, ratio, shaker_deaths, tuned_adjustment
+    use tyee_fram_layout, only: fram_fishing, fram_model, fram_state
+    use tyee_fram_non_retention, only: chinook_non_retention
+    use tyee_fram_pools, only: add_pool_deaths, pool_encounters
     implicit none
     private
-    public :: fish_chinook
+    public :: fish_chinook, has_target_ratio
 
-    integer, parameter :: pools = 6
-    real(wp), parameter :: sparing_scaler = 0.99_wp  !! FRAM's signal for Tulalip Bay
+    real(wp), parameter :: sparing_scaler = 0.99_wp  !! FRAM's signal that Tulalip Bay spares the local stocks
 
-    !> The encounters of a whole opening at unit effort or, with the same shape, the deaths for each encounter.
-    type :: by_class
-        real(wp) :: legal(lanes, 2)  !! By mark
-        real(wp) :: spared(lanes)    !! Those of `legal` that the non-selective part passes over
-        real(wp) :: sublegal(lanes), legal_released(lanes), sublegal_released(lanes)
-    end type by_class
+    !> The encounters of a whole opening at unit effort [fish].
+    type :: encounter_totals
+        real(wp) :: legal(lanes, n_marks)        !! Of legal size
+        real(wp) :: spared(lanes)                !! Those of them that the non-selective part passes over
+        real(wp) :: sublegal(lanes)              !! Below the size limit
+        real(wp) :: legal_uncorrected(lanes)     !! Of legal size, for non-retention
+        real(wp) :: sublegal_uncorrected(lanes)  !! Below the size limit, for non-retention
+    end type encounter_totals
+
+    !> The deaths for one encounter at unit effort, with the non-retention that follows from catch and shakers.
+    type :: deaths_per_encounter
+        real(wp) :: landed(lanes, n_marks)   !! Legal fish landed in both parts
+        real(wp) :: induced(lanes, n_marks)  !! Legal fish killed but not landed, in both parts
+        real(wp) :: sublegal(lanes)          !! Sublegal fish killed in both parts
+    end type deaths_per_encounter
 
 contains
 
-    !> Fish one opening, and add its deaths to the stage's. While `tuning`, the limit is at its base value.
-    pure subroutine fish_chinook(model, state, o, stage, tuning)
-        type(fram_model), intent(in) :: model
-        type(fram_state), intent(inout) :: state
-        integer, intent(in) :: o, stage
-        logical, intent(in) :: tuning
-        type(by_class) :: met, deaths
+    !> Fish one opening, and add its deaths to the stage's.
+    pure subroutine fish_chinook(model, state, opening, stage, tuning)
+        type(fram_model), intent(in) :: model     !! The shared inputs
+        type(fram_state), intent(inout) :: state  !! The block
+        integer, intent(in) :: opening, stage     !! A fishery in a step, and its stage
+        logical, intent(in) :: tuning             !! Put the size limit at its base value, and tune A afterwards
+        type(encounter_totals) :: met
+        type(catch_target) :: targets
+        type(deaths_per_encounter) :: deaths
         type(fram_fishing) :: fishing
-        real(wp) :: kept(2), landed(lanes, 2), wanted(lanes, 2), counted(lanes, 2)
-        logical :: in_pools
+        real(wp) :: catch(lanes, n_parts)
+        integer :: method
+        logical :: pooled
 
-        in_pools = model%kinds(method, o) == pooled .or. (tuning .and. model%kinds(method, o) == pooled_at_base)
-        fishing%exposed = 1.0_wp
-        if (in_pools) then
-            call meet_pools(model, o, state%adjusted(:, :, o), state%present(:, :, stage), met)
+        method = model%opening_labels(opening_method, opening)
+        pooled = method == method_pooled .or. (tuning .and. method == method_pooled_at_base)
+        if (pooled) then
+            fishing%spared_share = 0.0_wp
+            call encounters_by_pool(model, opening, state%adjustment(:, :, opening), state%abundance(:, :, stage), met)
         else
-            fishing%exposed = exposure(model, o, state%rules(:, :, o), tuning)
-            call meet_cells(model, state, o, stage, tuning, fishing%exposed, state%present(:, :, stage), met)
+            call find_spared_share(model, opening, state%rules(:, :, opening), tuning, fishing%spared_share)
+            call encounters_by_cell(model, state, opening, stage, tuning, fishing%spared_share, &
+                                    state%abundance(:, :, stage), met)
         end if
-        kept = kept_shares(model, o)
-        landed(:, 1) = met%legal(:, 1) + met%legal(:, 2) - met%spared
-        landed(:, 2) = kept(1)*met%legal(:, 1) + kept(2)*met%legal(:, 2)
-        call wanted_catch(model, state, o, tuning, landed, wanted, counted)
-        call first_effort(model, o, state%rules(:, :, o), wanted, counted, fishing%effort)
-        fishing%landed = fishing%effort(:, 1)*landed(:, 1) + fishing%effort(:, 2)*landed(:, 2)
-        call non_retention(model, o, state%rules(:, :, o), met, fishing)
-        call death_rates(model, o, state%rules(:, :, o), kept, met, fishing, deaths)
-        if (in_pools) then
-            call kill_pools(model, o, state%adjusted(:, :, o), deaths, state%killed(:, :, stage))
+
+        call unit_catch(model, opening, met%legal, catch)
+        catch(:, part_non_selective) = catch(:, part_non_selective) - met%spared
+        call catch_targets(model, state, opening, tuning, catch, targets)
+        call set_effort(model, opening, state%rules(:, :, opening), targets, fishing%effort)
+        call landed_catch(fishing%effort, catch, fishing%landed)
+        call chinook_non_retention(model, opening, state%rules(:, :, opening), fishing%effort(:, part_non_selective), &
+                                   met%legal_uncorrected, met%sublegal_uncorrected, fishing%non_retention, state%status)
+        call find_death_rates(model, opening, state%rules(:, :, opening), fishing, deaths)
+
+        if (pooled) then
+            call add_deaths_by_pool(model, opening, state%adjustment(:, :, opening), fishing, deaths, &
+                                    state%death_rate(:, :, stage))
         else
-            call kill_cells(model, state, o, stage, tuning, deaths)
+            call add_deaths_by_cell(model, state, opening, stage, tuning, fishing, deaths)
         end if
         if (tuning) then
-            call tune(model, o, state%rules(:, :, o), met, landed, fishing, state%adjusted(:, :, o))
+            call tune(model, opening, state%rules(:, :, opening), met, catch, fishing, state%adjustment(:, :, opening))
         else
-            state%fishing(o) = fishing
+            call total_induced(model, opening, met, deaths, fishing)
+            state%fishing(opening) = fishing
         end if
     end subroutine fish_chinook
 
-    !> 0 where a non-selective scaler of exactly 0.99, at a limit not below the base, spares the cells so marked.
-    pure function exposure(model, o, rules, tuning) result(exposed)
-        type(fram_model), intent(in) :: model
-        integer, intent(in) :: o
-        real(wp), intent(in) :: rules(lanes, lane_rules)
-        logical, intent(in) :: tuning
-        real(wp) :: exposed(lanes)
+    !> A non-selective scaler of exactly 0.99, at a limit that is not below the base, spares the cells so labelled.
+    pure subroutine find_spared_share(model, opening, rules, at_base, share)
+        type(fram_model), intent(in) :: model                 !! The shared inputs
+        integer, intent(in) :: opening                        !! A fishery in a step
+        real(wp), intent(in) :: rules(lanes, n_varied_rules)  !! Of that opening
+        logical, intent(in) :: at_base                        !! The size limit is at its base value
+        real(wp), intent(out) :: share(lanes)                 !! Of their legal encounters: all or none
 
-        exposed = merge(1.0_wp, 0.0_wp, abs(rules(:, amount) - sparing_scaler) > 0.0_wp .or. rules(:, mode) > by_scaler)
-        if (model%corrected .and. .not. tuning) then
-            exposed = merge(1.0_wp, exposed, rules(:, size_limit) < model%rules(base_limit, o))
-        end if
-    end function exposure
+        share = merge(0.0_wp, 1.0_wp, abs(rules(:, rule_amount) - sparing_scaler) > 0.0_wp)
+        share = merge(0.0_wp, share, has_target(rules(:, rule_mode)))
+        if (at_base .or. .not. model%corrected) return
+        share = merge(0.0_wp, share, rules(:, rule_size_limit) < model%rules(rule_base_limit, opening))
+    end subroutine find_spared_share
 
-    pure subroutine meet_pools(model, o, adjusted, present, met)
-        type(fram_model), intent(in) :: model
-        integer, intent(in) :: o
-        real(wp), intent(in) :: adjusted(lanes, 4), present(lanes, model%cohorts)
-        type(by_class), intent(out) :: met
-        real(wp) :: total(lanes)
-        integer :: pool
+    !> Add up the encounters of an opening whose limit and lengths are those of the base period.
+    pure subroutine encounters_by_pool(model, opening, adjustment, abundance, met)
+        type(fram_model), intent(in) :: model                    !! The shared inputs
+        integer, intent(in) :: opening                           !! A fishery in a step
+        real(wp), intent(in) :: adjustment(lanes, chinook_ages)  !! A, which multiplies the sublegal rates
+        real(wp), intent(in) :: abundance(lanes, model%cohorts)  !! [fish]
+        type(encounter_totals), intent(out) :: met               !! [fish]
+        real(wp) :: unadjusted(lanes)
+        integer :: mark, age
 
-        met%legal = 0.0_wp
+        do mark = 1, n_marks
+            call pool_encounters(model, opening, mark, abundance, met%legal(:, mark))
+        end do
         met%sublegal = 0.0_wp
-        do pool = 1, pools
-            call gather(model, pools*(o - 1) + pool, present, total)
-            if (pool <= 2) then
-                met%legal(:, pool) = total
-            else
-                met%sublegal = met%sublegal + total*adjusted(:, pool - 2)
-            end if
+        do age = 1, chinook_ages
+            call pool_encounters(model, opening, first_sublegal_pool + age - 1, abundance, unadjusted)
+            met%sublegal = met%sublegal + unadjusted*adjustment(:, age)
         end do
         met%spared = 0.0_wp
-        met%legal_released = met%legal(:, 1) + met%legal(:, 2)
-        met%sublegal_released = met%sublegal
-    end subroutine meet_pools
+        met%legal_uncorrected = met%legal(:, mark_unmarked) + met%legal(:, mark_marked)
+        met%sublegal_uncorrected = met%sublegal
+    end subroutine encounters_by_pool
 
-    pure subroutine kill_pools(model, o, adjusted, deaths, killed)
-        type(fram_model), intent(in) :: model
-        integer, intent(in) :: o
-        real(wp), intent(in) :: adjusted(lanes, 4)
-        type(by_class), intent(in) :: deaths
-        real(wp), intent(inout) :: killed(lanes, model%cohorts)
-        real(wp) :: factor(lanes)
-        integer :: pool
+    !> Add up the encounters of any opening.
+    pure subroutine encounters_by_cell(model, state, opening, stage, at_base, spared_share, abundance, met)
+        type(fram_model), intent(in) :: model                    !! The shared inputs
+        type(fram_state), intent(in) :: state                    !! The block
+        integer, intent(in) :: opening, stage                    !! A fishery in a step, and its stage
+        logical, intent(in) :: at_base                           !! Put the size limit at its base value
+        real(wp), intent(in) :: spared_share(lanes)              !! Of the legal encounters of the spared cells
+        real(wp), intent(in) :: abundance(lanes, model%cohorts)  !! [fish]
+        type(encounter_totals), intent(out) :: met               !! [fish]
+        type(encounter_rates) :: rates
+        real(wp) :: fish(lanes)
+        integer :: cell, mark
 
-        do pool = 1, pools
-            if (pool <= 2) then
-                factor = deaths%legal(:, pool) + deaths%legal_released
-            else
-                factor = (deaths%sublegal + deaths%sublegal_released)*adjusted(:, pool - 2)
-            end if
-            call scatter(model, pools*(o - 1) + pool, factor, killed)
+        met = encounter_totals(legal=0.0_wp, spared=0.0_wp, sublegal=0.0_wp, legal_uncorrected=0.0_wp, &
+                               sublegal_uncorrected=0.0_wp)
+        do cell = model%first_cell(opening), model%first_cell(opening + 1) - 1
+            call cell_encounters(model, state, cell, stage, at_base, rates)
+            fish = abundance(:, model%cell_labels(cell_cohort, cell))
+            mark = model%cell_labels(cell_mark, cell)
+            met%legal(:, mark) = met%legal(:, mark) + fish*rates%legal
+            if (model%cell_labels(cell_spared, cell) == 1) met%spared = met%spared + spared_share*fish*rates%legal
+            met%sublegal = met%sublegal + fish*rates%sublegal
+            met%legal_uncorrected = met%legal_uncorrected + fish*rates%legal_uncorrected
+            met%sublegal_uncorrected = met%sublegal_uncorrected + fish*rates%sublegal_uncorrected
         end do
-    end subroutine kill_pools
+    end subroutine encounters_by_cell
 
-    pure subroutine meet_cells(model, state, o, stage, tuning, exposed, cohorts, met)
-        type(fram_model), intent(in) :: model
-        type(fram_state), intent(in) :: state
-        integer, intent(in) :: o, stage
-        logical, intent(in) :: tuning
-        real(wp), intent(in) :: exposed(lanes), cohorts(lanes, model%cohorts)
-        type(by_class), intent(out) :: met
-        type(cell_rates) :: rates
-        real(wp) :: present(lanes)
-        integer :: cell, m
+    !> From the effort of an opening to its deaths for one encounter at unit effort.
+    pure subroutine find_death_rates(model, opening, rules, fishing, deaths)
+        type(fram_model), intent(in) :: model                 !! The shared inputs
+        integer, intent(in) :: opening                        !! A fishery in a step
+        real(wp), intent(in) :: rules(lanes, n_varied_rules)  !! Of that opening
+        type(fram_fishing), intent(inout) :: fishing          !! Of that opening; gets its shaker rate
+        type(deaths_per_encounter), intent(out) :: deaths     !! Per encounter
+        real(wp) :: shaker_rate, effort, shakers, msf_shakers
+        integer :: lane
 
-        met = by_class(0.0_wp, 0.0_wp, 0.0_wp, 0.0_wp, 0.0_wp)
-        do cell = model%first_cell(o), model%first_cell(o + 1) - 1
-            call cell_encounters(model, state, cell, stage, tuning, rates)
-            present = cohorts(:, model%cells(cohort, cell))
-            m = model%cells(mark, cell)
-            met%legal(:, m) = met%legal(:, m) + present*rates%legal
-            if (model%cells(spared, cell) == 1) met%spared = met%spared + (1.0_wp - exposed)*present*rates%legal
-            met%sublegal = met%sublegal + present*rates%sublegal
-            met%legal_released = met%legal_released + present*rates%legal_released
-            met%sublegal_released = met%sublegal_released + present*rates%sublegal_released
+        call legal_death_rates(model, opening, fishing%effort, rules(:, rule_release_rate), deaths%landed, &
+                               deaths%induced)
+        do lane = 1, lanes
+            shaker_rate = rules(lane, rule_shaker_rate)
+            shaker_rate = merge(shaker_rate, 0.0_wp, fishing%landed(lane) > 0.0_wp)
+            effort = fishing%effort(lane, part_non_selective)
+            shakers = shaker_deaths(shaker_rate, effort)
+            msf_shakers = shaker_deaths(shaker_rate, fishing%effort(lane, part_mark_selective))
+            deaths%sublegal(lane) = shakers + fishing%non_retention%per_shaker(lane)*shakers + msf_shakers
+            deaths%induced(lane, :) = deaths%induced(lane, :) + fishing%non_retention%per_landed(lane)*effort
+            fishing%shaker_rate(lane) = shaker_rate
         end do
-    end subroutine meet_cells
+    end subroutine find_death_rates
 
-    pure subroutine kill_cells(model, state, o, stage, tuning, deaths)
-        type(fram_model), intent(in) :: model
-        type(fram_state), intent(inout) :: state
-        integer, intent(in) :: o, stage
-        logical, intent(in) :: tuning
-        type(by_class), intent(in) :: deaths
-        type(cell_rates) :: rates
-        real(wp) :: killed(lanes)
+    !> The drop-off and non-retention deaths that go with a non-selective catch, and so do not befall spared fish.
+    pure function induced_by_catch(model, opening, fishing, catch) result(induced)
+        type(fram_model), intent(in) :: model      !! The shared inputs
+        integer, intent(in) :: opening             !! A fishery in a step
+        type(fram_fishing), intent(in) :: fishing  !! Of that opening
+        real(wp), intent(in) :: catch(lanes)       !! [fish]
+        real(wp) :: induced(lanes)                 !! [fish]
+
+        induced = drop_off_deaths(model%rules(rule_drop_off, opening), catch) + fishing%non_retention%per_landed*catch
+    end function induced_by_catch
+
+    !> Add the deaths of an opening to those of its stage (Chinook 17 and 23), through its pools.
+    pure subroutine add_deaths_by_pool(model, opening, adjustment, fishing, deaths, death_rate)
+        type(fram_model), intent(in) :: model                        !! The shared inputs
+        integer, intent(in) :: opening                               !! A fishery in a step
+        real(wp), intent(in) :: adjustment(lanes, chinook_ages)      !! A, which multiplies the sublegal rates
+        type(fram_fishing), intent(in) :: fishing                    !! Of that opening
+        type(deaths_per_encounter), intent(in) :: deaths             !! Per encounter
+        real(wp), intent(inout) :: death_rate(lanes, model%cohorts)  !! Deaths in the stage over abundance
+        real(wp) :: per_encounter(lanes)
+        integer :: mark, age
+
+        do mark = 1, n_marks
+            per_encounter = deaths%landed(:, mark) + deaths%induced(:, mark) + fishing%non_retention%per_legal
+            call add_pool_deaths(model, opening, mark, per_encounter, death_rate)
+        end do
+        do age = 1, chinook_ages
+            per_encounter = (deaths%sublegal + fishing%non_retention%per_sublegal)*adjustment(:, age)
+            call add_pool_deaths(model, opening, first_sublegal_pool + age - 1, per_encounter, death_rate)
+        end do
+    end subroutine add_deaths_by_pool
+
+    !> Add the deaths of an opening to those of its stage, cell by cell.
+    pure subroutine add_deaths_by_cell(model, state, opening, stage, at_base, fishing, deaths)
+        type(fram_model), intent(in) :: model             !! The shared inputs
+        type(fram_state), intent(inout) :: state          !! The block
+        integer, intent(in) :: opening, stage             !! A fishery in a step, and its stage
+        logical, intent(in) :: at_base                    !! Put the size limit at its base value
+        type(fram_fishing), intent(in) :: fishing         !! Of that opening
+        type(deaths_per_encounter), intent(in) :: deaths  !! Per encounter
+        type(encounter_rates) :: rates
+        real(wp) :: per_legal(lanes, n_marks), killed(lanes), not_caught(lanes)
         integer :: cell
 
-        do cell = model%first_cell(o), model%first_cell(o + 1) - 1
-            call cell_encounters(model, state, cell, stage, tuning, rates)
-            killed = deaths%legal(:, model%cells(mark, cell))*rates%legal + deaths%sublegal*rates%sublegal &
-                     + deaths%legal_released*rates%legal_released + deaths%sublegal_released*rates%sublegal_released
-            if (model%cells(spared, cell) == 1) killed = killed - deaths%spared*rates%legal
-            call add_to(state%killed(:, model%cells(cohort, cell), stage), killed)
+        per_legal = deaths%landed + deaths%induced
+        do cell = model%first_cell(opening), model%first_cell(opening + 1) - 1
+            call cell_encounters(model, state, cell, stage, at_base, rates)
+            killed = per_legal(:, model%cell_labels(cell_mark, cell))*rates%legal + deaths%sublegal*rates%sublegal &
+                     + fishing%non_retention%per_legal*rates%legal_uncorrected &
+                     + fishing%non_retention%per_sublegal*rates%sublegal_uncorrected
+            if (model%cell_labels(cell_spared, cell) == 1) then
+                not_caught = at_effort(fishing%effort(:, part_non_selective), fishing%spared_share*rates%legal)
+                killed = killed - (not_caught + induced_by_catch(model, opening, fishing, not_caught))
+            end if
+            call add_to(state%death_rate(:, model%cell_labels(cell_cohort, cell), stage), killed)
         end do
-    end subroutine kill_cells
+    end subroutine add_deaths_by_cell
 
+    !> A sum that vectorises, though its total lies behind a pointer.
     pure subroutine add_to(total, more)
-        real(wp), intent(inout) :: total(lanes)
-        real(wp), intent(in) :: more(lanes)
+        real(wp), intent(inout) :: total(lanes)  !! In any unit
+        real(wp), intent(in) :: more(lanes)      !! In the same
 
         total = total + more
     end subroutine add_to
 
-    !> FRAM's four methods of non-retention: from effort, from days, from legal and sublegal encounters, and from all
-    !> encounters. A lane can only have the opening's own flag, or 0 if it is closed.
-    pure subroutine non_retention(model, o, rules, met, fishing)
-        type(fram_model), intent(in) :: model
-        integer, intent(in) :: o
-        real(wp), intent(in) :: rules(lanes, lane_rules)
-        type(by_class), intent(in) :: met
-        type(fram_fishing), intent(inout) :: fishing
-        real(wp) :: c(4), h(lanes), on(lanes), share, legal_share
+    !> Add up the fish that an opening kills but does not land.
+    pure subroutine total_induced(model, opening, met, deaths, fishing)
+        type(fram_model), intent(in) :: model             !! The shared inputs
+        integer, intent(in) :: opening                    !! A fishery in a step
+        type(encounter_totals), intent(in) :: met         !! [fish]
+        type(deaths_per_encounter), intent(in) :: deaths  !! Per encounter
+        type(fram_fishing), intent(inout) :: fishing      !! Of that opening; gets the total
+        real(wp) :: not_caught(lanes), induced(lanes)
+        integer :: mark
 
-        fishing%per_legal = 0.0_wp
-        fishing%per_sublegal = 0.0_wp
-        fishing%per_landed = 0.0_wp
-        fishing%per_shaker = 0.0_wp
-        if (model%rules(retention_flag, o) < 1.0_wp) return
-        c = model%rules(retention_input:retention_input + 3, o)
-        share = model%rules(modelled_share, o)
-        legal_share = model%rules(legal_release_share, o)
-        on = min(rules(:, retention_flag), 1.0_wp)
-        h = on*rules(:, shaker_rate)
-        select case (int(model%rules(retention_flag, o)))
-        case (1)
-            fishing%per_landed = h*c(4)*ratio(max(1.0_wp - fishing%effort(:, 1), 0.0_wp), fishing%effort(:, 1))
-        case (2)
-            if (.not. c(2) > 0.0_wp) return
-            fishing%per_landed = c(1)/c(2)*h*c(4)
-            fishing%per_shaker = c(1)/c(2)*on*c(3)
-        case (3)
-            fishing%per_legal = ratio(share*c(1)*h*legal_share, met%legal_released)
-            fishing%per_sublegal = ratio(share*c(2)*merge(h, 0.0_wp, abs(met%legal_released) > 0.0_wp), &
-                                         met%sublegal_released)
-        case default
-            fishing%per_sublegal = ratio(share*c(1)*h, met%legal_released + met%sublegal_released)
-            fishing%per_legal = legal_share*fishing%per_sublegal
-        end select
-    end subroutine non_retention
-
-    !> Deaths for each encounter at unit effort, and the opening's deaths that are not landed.
-    pure subroutine death_rates(model, o, rules, kept, met, fishing, deaths)
-        type(fram_model), intent(in) :: model
-        integer, intent(in) :: o
-        real(wp), intent(in) :: rules(lanes, lane_rules), kept(2)
-        type(by_class), intent(in) :: met
-        type(fram_fishing), intent(inout) :: fishing
-        type(by_class), intent(out) :: deaths
-        real(wp) :: lost(lanes), lost_selective(lanes)
-        integer :: m
-
-        fishing%shaken = merge(rules(:, shaker_rate), 0.0_wp, fishing%landed > 0.0_wp)
-        lost = fishing%effort(:, 1)*(model%rules(dropoff, o) + fishing%per_landed)
-        deaths%spared = (1.0_wp - fishing%exposed)*(fishing%effort(:, 1) + lost)
-        deaths%sublegal = fishing%shaken*(fishing%effort(:, 1)*(1.0_wp + fishing%per_shaker) + fishing%effort(:, 2))
-        deaths%legal_released = fishing%per_legal
-        deaths%sublegal_released = fishing%per_sublegal
-        fishing%induced = deaths%sublegal*met%sublegal + fishing%per_legal*met%legal_released &
-                          + fishing%per_sublegal*met%sublegal_released - lost*met%spared
-        do m = 1, 2
-            lost_selective = fishing%effort(:, 2) &
-                             *(rules(:, release_rate)*(1.0_wp - kept(m)) + model%rules(selective_dropoff, o))
-            deaths%legal(:, m) = fishing%effort(:, 1) + lost + fishing%effort(:, 2)*kept(m) + lost_selective
-            fishing%induced = fishing%induced + (lost + lost_selective)*met%legal(:, m)
+        not_caught = at_effort(fishing%effort(:, part_non_selective), met%spared)
+        induced = deaths%sublegal*met%sublegal + fishing%non_retention%per_legal*met%legal_uncorrected &
+                  + fishing%non_retention%per_sublegal*met%sublegal_uncorrected
+        do mark = 1, n_marks
+            induced = induced + deaths%induced(:, mark)*met%legal(:, mark)
         end do
-    end subroutine death_rates
+        fishing%induced = induced - induced_by_catch(model, opening, fishing, not_caught)
+    end subroutine total_induced
 
-    !> Scale A so that sublegal encounters stand to legal ones as the target ratio.
-    pure subroutine tune(model, o, rules, met, landed, fishing, adjusted)
-        type(fram_model), intent(in) :: model
-        integer, intent(in) :: o
-        real(wp), intent(in) :: rules(lanes, lane_rules), landed(lanes, 2)
-        type(by_class), intent(in) :: met
-        type(fram_fishing), intent(in) :: fishing
-        real(wp), intent(inout) :: adjusted(lanes, 4)
-        real(wp) :: legal(lanes), sublegal(lanes), factor(lanes), wanted
-        integer :: age
+    !> Whether any age of an opening has a target ratio of sublegal to legal encounters.
+    pure logical function has_target_ratio(model, opening)
+        type(fram_model), intent(in) :: model  !! The shared inputs
+        integer, intent(in) :: opening         !! A fishery in a step
 
-        if (all(model%rules(target_ratio:target_ratio + 3, o) < 0.0_wp)) return
-        legal = fishing%effort(:, 1)*landed(:, 1) + fishing%effort(:, 2) &
-                *merge(met%legal(:, 1) + met%legal(:, 2), landed(:, 2), rules(:, release_rate) > 0.0_wp)
-        sublegal = merge(fishing%effort(:, 1) + fishing%effort(:, 2), 0.0_wp, fishing%shaken > 0.0_wp)*met%sublegal
-        factor = ratio(legal, sublegal)
-        do age = 1, 4
-            wanted = model%rules(target_ratio + age - 1, o)
-            if (wanted < 0.0_wp) cycle
-            adjusted(:, age) = adjusted(:, age)*merge(wanted*factor, 1.0_wp, abs(factor) > 0.0_wp)
+        has_target_ratio = any(model%rules(rule_target_ratio:rule_target_ratio + chinook_ages - 1, opening) >= 0.0_wp)
+    end function has_target_ratio
+
+    !> Scale A so that sublegal encounters stand to legal ones as the target ratio. FRAM finds the fish released from
+    !> their deaths, so it counts none where the release mortality is 0.
+    pure subroutine tune(model, opening, rules, met, catch, fishing, adjustment)
+        type(fram_model), intent(in) :: model                       !! The shared inputs
+        integer, intent(in) :: opening                              !! A fishery in a step
+        real(wp), intent(in) :: rules(lanes, n_varied_rules)        !! Of that opening
+        type(encounter_totals), intent(in) :: met                   !! [fish]
+        real(wp), intent(in) :: catch(lanes, n_parts)               !! Landed at unit effort [fish]
+        type(fram_fishing), intent(in) :: fishing                   !! Of that opening
+        real(wp), intent(inout) :: adjustment(lanes, chinook_ages)  !! A, which multiplies the sublegal rates
+        real(wp) :: legal_per_sublegal(lanes), effort, msf_effort, msf_catch, msf_legal, legal, sublegal, target_ratio
+        integer :: lane, age
+
+        if (.not. has_target_ratio(model, opening)) return
+        do lane = 1, lanes
+            effort = fishing%effort(lane, part_non_selective)
+            msf_effort = fishing%effort(lane, part_mark_selective)
+            msf_catch = catch(lane, part_mark_selective)
+            msf_legal = met%legal(lane, mark_unmarked) + met%legal(lane, mark_marked)
+            msf_legal = merge(msf_legal, msf_catch, rules(lane, rule_release_rate) > 0.0_wp)
+            legal = at_effort(effort, catch(lane, part_non_selective)) + at_effort(msf_effort, msf_legal)
+            sublegal = at_effort(effort + msf_effort, met%sublegal(lane))
+            sublegal = merge(sublegal, 0.0_wp, fishing%shaker_rate(lane) > 0.0_wp)
+            legal_per_sublegal(lane) = ratio(legal, sublegal)
+        end do
+        do age = 1, chinook_ages
+            target_ratio = model%rules(rule_target_ratio + age - 1, opening)
+            if (target_ratio < 0.0_wp) cycle
+            adjustment(:, age) = tuned_adjustment(adjustment(:, age), target_ratio, legal_per_sublegal)
         end do
     end subroutine tune
 

@@ -1,145 +1,162 @@
-!> FRAM's catch equations, which Chinook and coho share: from encounters to effort, and from effort to deaths.
+!> The kinds of death, put together from FRAM's equations. Chinook and coho share them.
 module tyee_fram_deaths
     use tyee_kinds, only: wp
-    use tyee_fram_encounters, only: cell_encounters, cell_rates
-    use tyee_fram_layout, only: amount, by_quota, by_scaler, cohort, dropoff, fishable, fram_model, fram_state, &
-                                lane_rules, lanes, local_run, mark, marked_misid, mode, modelled_share, opening, &
-                                release_rate, selective_dropoff, spared, terminal, unmarked_misid
+    use tyee_codes, only: lanes
+    use tyee_fram_codes, only: cell_cohort, cell_mark, cell_opening, cell_spared, mark_marked, mark_unmarked, n_marks, &
+                               n_parts, part_mark_selective, part_non_selective, rule_drop_off, rule_marked_misid, &
+                               rule_msf_drop_off, rule_release_rate, rule_unmarked_misid
+    use tyee_fram_encounters, only: cell_encounters, encounter_rates
+    use tyee_fram_equations, only: at_effort, drop_off_deaths, kept_shares, msf_landed_catch, msf_release_deaths, &
+                                   shaker_deaths
+    use tyee_fram_layout, only: fram_fishing, fram_model, fram_state, stage_of_opening
     implicit none
     private
-    public :: kept_shares, stage_of, local_totals, wanted_catch, first_effort, cell_deaths
+    public :: kept_by_mark, unit_catch, landed_catch, legal_death_rates, cell_mortality, row_landed, row_induced
+
+    !> One row of FRAM's Mortality table [fish].
+    type, public :: mortality_row
+        real(wp) :: landed_catch(lanes)       !! Of the non-selective part, which lands all its legal encounters
+        real(wp) :: non_retention(lanes)      !! Deaths while the species may not be kept
+        real(wp) :: shaker(lanes)             !! Sublegal fish that die on release from the non-selective part
+        real(wp) :: drop_off(lanes)           !! Deaths of fish that come off its gear
+        real(wp) :: msf_encounter(lanes)      !! Legal fish that the mark-selective part meets
+        real(wp) :: msf_landed_catch(lanes)   !! Those that it keeps
+        real(wp) :: msf_non_retention(lanes)  !! Those that die on release
+        real(wp) :: msf_shaker(lanes)         !! Sublegal fish that die on release from the mark-selective part
+        real(wp) :: msf_drop_off(lanes)       !! Deaths of fish that come off its gear
+    end type mortality_row
 
 contains
 
-    !> The share k of legal fish that a mark-selective part keeps: unmarked, then marked.
-    pure function kept_shares(model, o) result(kept)
-        type(fram_model), intent(in) :: model
-        integer, intent(in) :: o
-        real(wp) :: kept(2)
+    !> k, the share of its legal fish that the mark-selective part keeps.
+    pure function kept_by_mark(model, opening) result(kept)
+        type(fram_model), intent(in) :: model  !! The shared inputs
+        integer, intent(in) :: opening         !! A fishery in a step
+        real(wp) :: kept(n_marks)
 
-        kept = [model%rules(unmarked_misid, o), 1.0_wp - model%rules(marked_misid, o)]
-    end function kept_shares
+        call kept_shares(model%rules(rule_marked_misid, opening), model%rules(rule_unmarked_misid, opening), &
+                         marked=kept(mark_marked), unmarked=kept(mark_unmarked))
+    end function kept_by_mark
 
-    !> The stage in which an opening fishes.
-    pure integer function stage_of(model, o)
-        type(fram_model), intent(in) :: model
-        integer, intent(in) :: o
+    !> What each part of an opening lands at unit effort.
+    pure subroutine unit_catch(model, opening, legal, catch)
+        type(fram_model), intent(in) :: model           !! The shared inputs
+        integer, intent(in) :: opening                  !! A fishery in a step
+        real(wp), intent(in) :: legal(lanes, n_marks)   !! Legal encounters at unit effort [fish]
+        real(wp), intent(out) :: catch(lanes, n_parts)  !! [fish]
+        real(wp) :: kept(n_marks)
 
-        stage_of = 2*((o - 1)/model%fisheries) + 1 + model%kinds(terminal, o)
-    end function stage_of
+        kept = kept_by_mark(model, opening)
+        catch(:, part_non_selective) = legal(:, mark_unmarked) + legal(:, mark_marked)
+        catch(:, part_mark_selective) = msf_landed_catch(kept(mark_unmarked), legal(:, mark_unmarked)) &
+                                        + msf_landed_catch(kept(mark_marked), legal(:, mark_marked))
+    end subroutine unit_catch
 
-    !> The run that enters a terminal area, on which a harvest rate is defined (Norris 1997, the section on FRAM),
-    !> and what each part lands of it at unit effort.
-    pure subroutine local_totals(model, state, o, at_base, run, landed)
-        type(fram_model), intent(in) :: model
-        type(fram_state), intent(in) :: state
-        integer, intent(in) :: o
-        logical, intent(in) :: at_base
-        real(wp), intent(out) :: run(lanes), landed(lanes, 2)
-        type(cell_rates) :: met
-        real(wp) :: kept(2)
-        integer :: stage, cell, c
+    !> What both parts of an opening land together.
+    pure subroutine landed_catch(effort, catch, landed)
+        real(wp), intent(in) :: effort(lanes, n_parts)  !! FisheryScaler
+        real(wp), intent(in) :: catch(lanes, n_parts)   !! Landed at unit effort [fish]
+        real(wp), intent(out) :: landed(lanes)          !! [fish]
 
-        stage = stage_of(model, o)
-        kept = kept_shares(model, o)
-        run = 0.0_wp
-        landed = 0.0_wp
-        do c = 1, model%cohorts
-            if (model%local(c, model%kinds(local_run, o)) == 1) run = run + state%present(:, c, stage)
-        end do
-        run = max(run, 0.0_wp)
-        do cell = model%first_cell(o), model%first_cell(o + 1) - 1
-            c = model%cells(cohort, cell)
-            if (model%local(c, model%kinds(local_run, o)) == 0) cycle
-            call cell_encounters(model, state, cell, stage, at_base, met)
-            landed(:, 1) = landed(:, 1) + met%legal*state%present(:, c, stage)
-            landed(:, 2) = landed(:, 2) + met%legal*state%present(:, c, stage)*kept(model%cells(mark, cell))
-        end do
-    end subroutine local_totals
+        landed = at_effort(effort(:, part_non_selective), catch(:, part_non_selective)) &
+                 + at_effort(effort(:, part_mark_selective), catch(:, part_mark_selective))
+    end subroutine landed_catch
 
-    !> The catch that a part with a quota or a harvest rate aims at, and what counts towards it at unit effort.
-    pure subroutine wanted_catch(model, state, o, at_base, landed, wanted, counted)
-        type(fram_model), intent(in) :: model
-        type(fram_state), intent(in) :: state
-        integer, intent(in) :: o
-        logical, intent(in) :: at_base
-        real(wp), intent(in) :: landed(lanes, 2)  !! By each part at unit effort
-        real(wp), intent(out) :: wanted(lanes, 2), counted(lanes, 2)
-        real(wp) :: run(lanes), local(lanes, 2)
-        integer :: part
+    !> The deaths in both parts for one legal encounter at unit effort, non-retention apart. That one encounter becomes
+    !> as many as the effort, which therefore stands for the encounters in each equation.
+    pure subroutine legal_death_rates(model, opening, effort, release_rate, landed, induced)
+        type(fram_model), intent(in) :: model             !! The shared inputs
+        integer, intent(in) :: opening                    !! A fishery in a step
+        real(wp), intent(in) :: effort(lanes, n_parts)    !! FisheryScaler
+        real(wp), intent(in) :: release_rate(lanes)       !! sfm, deaths per legal fish released
+        real(wp), intent(out) :: landed(lanes, n_marks)   !! Fish landed per encounter
+        real(wp), intent(out) :: induced(lanes, n_marks)  !! Drop-off and release deaths per encounter
+        real(wp) :: kept(n_marks), drop_off_rate, msf_drop_off_rate, catch, msf_encounters, drop_off
+        integer :: lane, mark
 
-        call modelled_quotas(state%rules(:, :, o), model%rules(modelled_share, o), wanted)
-        counted = landed
-        if (model%kinds(local_run, o) == 0) return
-        call local_totals(model, state, o, at_base, run, local)
-        do part = 1, 2
-            where (state%rules(:, mode + part - 1, o) > by_quota)
-                wanted(:, part) = run*state%rules(:, amount + part - 1, o)
-                counted(:, part) = local(:, part)
-            end where
-        end do
-    end subroutine wanted_catch
-
-    pure subroutine modelled_quotas(rules, share, quotas)
-        real(wp), intent(in) :: rules(lanes, lane_rules), share
-        real(wp), intent(out) :: quotas(lanes, 2)
-
-        quotas = share*rules(:, amount:amount + 1)
-    end subroutine modelled_quotas
-
-    !> The effort of both parts: a scaler as given, or else what lands the wanted catch. A part that is off has the
-    !> amount 0.
-    pure subroutine first_effort(model, o, rules, wanted, counted, effort)
-        type(fram_model), intent(in) :: model
-        integer, intent(in) :: o
-        real(wp), intent(in) :: rules(lanes, lane_rules), wanted(lanes, 2), counted(lanes, 2)
-        real(wp), intent(out) :: effort(lanes, 2)
-        real(wp) :: allowed, needed(lanes)
-        integer :: part, k
-
-        allowed = model%rules(fishable, o)
-        do part = 1, 2
-            !$omp simd
-            do k = 1, lanes
-                needed(k) = merge(wanted(k, part), 0.0_wp, counted(k, part) > 0.0_wp) &
-                            /merge(counted(k, part), 1.0_wp, counted(k, part) > 0.0_wp)
-                effort(k, part) = allowed*merge(needed(k), rules(k, amount + part - 1), &
-                                                rules(k, mode + part - 1) > by_scaler)
+        kept = kept_by_mark(model, opening)
+        drop_off_rate = model%rules(rule_drop_off, opening)
+        msf_drop_off_rate = model%rules(rule_msf_drop_off, opening)
+        do lane = 1, lanes
+            catch = effort(lane, part_non_selective)
+            msf_encounters = effort(lane, part_mark_selective)
+            drop_off = drop_off_deaths(drop_off_rate, catch) + drop_off_deaths(msf_drop_off_rate, msf_encounters)
+            do mark = 1, n_marks
+                landed(lane, mark) = catch + msf_landed_catch(kept(mark), msf_encounters)
+                induced(lane, mark) = drop_off + msf_release_deaths(kept(mark), release_rate(lane), msf_encounters)
             end do
         end do
-    end subroutine first_effort
+    end subroutine legal_death_rates
 
-    !> One row of FRAM's Mortality table, after the last pass: LandedCatch, NonRetention, Shaker, DropOff, Encounter,
-    !> and their five mark-selective twins.
-    pure subroutine cell_deaths(model, state, cell, row)
-        type(fram_model), intent(in) :: model
-        type(fram_state), intent(in) :: state
-        integer, intent(in) :: cell
-        real(wp), intent(out) :: row(lanes, 10)
-        type(cell_rates) :: met
-        real(wp) :: present(lanes), kept(2), k
-        integer :: o, stage
+    !> The deaths of one cell, once the block has been run.
+    pure subroutine cell_mortality(model, state, cell, row)
+        type(fram_model), intent(in) :: model    !! The shared inputs
+        type(fram_state), intent(in) :: state    !! The block
+        integer, intent(in) :: cell              !! A cohort in an opening that is not idle
+        type(mortality_row), intent(out) :: row  !! [fish]
+        type(encounter_rates) :: rates
+        integer :: cohort, opening, stage
 
-        o = model%cells(opening, cell)
-        stage = stage_of(model, o)
-        present = state%present(:, model%cells(cohort, cell), stage)
-        kept = kept_shares(model, o)
-        k = kept(model%cells(mark, cell))
-        call cell_encounters(model, state, cell, stage, .false., met)
-        associate (fishing => state%fishing(o))
-            row(:, 1) = fishing%effort(:, 1)*present*met%legal
-            if (model%cells(spared, cell) == 1) row(:, 1) = row(:, 1)*fishing%exposed
-            row(:, 3) = fishing%shaken*fishing%effort(:, 1)*present*met%sublegal
-            row(:, 2) = present*(fishing%per_legal*met%legal_released + fishing%per_sublegal*met%sublegal_released) &
-                        + fishing%per_landed*row(:, 1) + fishing%per_shaker*row(:, 3)
-            row(:, 4) = model%rules(dropoff, o)*row(:, 1)
-            row(:, 5) = row(:, 1)
-            row(:, 10) = fishing%effort(:, 2)*present*met%legal
-            row(:, 6) = k*row(:, 10)
-            row(:, 7) = state%rules(:, release_rate, o)*(1.0_wp - k)*row(:, 10)
-            row(:, 8) = fishing%shaken*fishing%effort(:, 2)*present*met%sublegal
-            row(:, 9) = model%rules(selective_dropoff, o)*row(:, 10)
+        cohort = model%cell_labels(cell_cohort, cell)
+        opening = model%cell_labels(cell_opening, cell)
+        stage = stage_of_opening(model, opening)
+        call cell_encounters(model, state, cell, stage, at_base=.false., rates=rates)
+        call fill_row(model, cell, state%abundance(:, cohort, stage), rates, state%fishing(opening), &
+                      state%rules(:, rule_release_rate, opening), row)
+    end subroutine cell_mortality
+
+    !> From the encounters of a cell to each kind of death.
+    pure subroutine fill_row(model, cell, abundance, rates, fishing, release_rate, row)
+        type(fram_model), intent(in) :: model        !! The shared inputs
+        integer, intent(in) :: cell                  !! A cohort in an opening
+        real(wp), intent(in) :: abundance(lanes)     !! Of that cohort [fish]
+        type(encounter_rates), intent(in) :: rates   !! Encounters per fish at unit effort
+        type(fram_fishing), intent(in) :: fishing    !! Of that opening
+        real(wp), intent(in) :: release_rate(lanes)  !! sfm, deaths per legal fish released
+        type(mortality_row), intent(out) :: row      !! [fish]
+        real(wp) :: legal(lanes), sublegal(lanes), kept(n_marks)
+        integer :: opening, mark
+
+        opening = model%cell_labels(cell_opening, cell)
+        mark = model%cell_labels(cell_mark, cell)
+        kept = kept_by_mark(model, opening)
+        legal = abundance*rates%legal
+        sublegal = abundance*rates%sublegal
+
+        row%landed_catch = at_effort(fishing%effort(:, part_non_selective), legal)
+        if (model%cell_labels(cell_spared, cell) == 1) then
+            row%landed_catch = row%landed_catch*(1.0_wp - fishing%spared_share)
+        end if
+        row%drop_off = drop_off_deaths(model%rules(rule_drop_off, opening), row%landed_catch)
+        row%shaker = shaker_deaths(fishing%shaker_rate, at_effort(fishing%effort(:, part_non_selective), sublegal))
+        associate (cnr => fishing%non_retention)
+            row%non_retention = abundance*(cnr%per_legal*rates%legal_uncorrected &
+                                           + cnr%per_sublegal*rates%sublegal_uncorrected) &
+                                + cnr%per_landed*row%landed_catch + cnr%per_shaker*row%shaker
         end associate
-    end subroutine cell_deaths
+
+        row%msf_encounter = at_effort(fishing%effort(:, part_mark_selective), legal)
+        row%msf_landed_catch = msf_landed_catch(kept(mark), row%msf_encounter)
+        row%msf_non_retention = msf_release_deaths(kept(mark), release_rate, row%msf_encounter)
+        row%msf_drop_off = drop_off_deaths(model%rules(rule_msf_drop_off, opening), row%msf_encounter)
+        row%msf_shaker = shaker_deaths(fishing%shaker_rate, at_effort(fishing%effort(:, part_mark_selective), sublegal))
+    end subroutine fill_row
+
+    !> The landed catch of both parts [fish].
+    pure function row_landed(row) result(landed)
+        type(mortality_row), intent(in) :: row  !! [fish]
+        real(wp) :: landed(lanes)
+
+        landed = row%landed_catch + row%msf_landed_catch
+    end function row_landed
+
+    !> The fish that both parts kill but do not land [fish].
+    pure function row_induced(row) result(induced)
+        type(mortality_row), intent(in) :: row  !! [fish]
+        real(wp) :: induced(lanes)
+
+        induced = (row%non_retention + row%shaker + row%drop_off) &
+                  + (row%msf_non_retention + row%msf_shaker + row%msf_drop_off)
+    end function row_induced
 
 end module tyee_fram_deaths

@@ -1,148 +1,99 @@
-!> The fish that a fishery meets at unit effort.
+!> The fish of one cell that a fishery meets at unit effort.
 module tyee_fram_encounters
     use tyee_kinds, only: wp
-    use tyee_fram_layout, only: base_limit, cohort, fram_model, fram_state, growth, lanes, legal_rate, length_cv, &
-                                mean_length, opening, size_limit, sublegal_rate, yearling
+    use tyee_codes, only: lanes
+    use tyee_fram_codes, only: base_legal_rate, base_length_cv, base_mean_length, base_sublegal_rate, &
+                               base_yearling_factor, biology_growth, cell_cohort, cell_opening, chinook_ages, &
+                               rule_base_limit, rule_size_limit
+    use tyee_fram_equations, only: legal_below_base_limit, legal_encounters, proportion_vulnerable, &
+                                   sublegal_above_base_limit, sublegal_encounters
+    use tyee_fram_layout, only: fram_model, fram_state
     implicit none
     private
-    public :: cell_rates, base_rates, mean_lengths, cell_encounters, gather, scatter
+    public :: cell_encounters
 
-    !> Encounters for each fish present.
-    type :: cell_rates
-        real(wp) :: legal(lanes), sublegal(lanes)
-        real(wp) :: legal_released(lanes), sublegal_released(lanes)  !! Those that share out non-retention
-    end type cell_rates
+    !> Encounters per fish at unit effort. Those that share out non-retention are not corrected, either for a new size
+    !> limit or for bias.
+    type, public :: encounter_rates
+        real(wp) :: legal(lanes)                 !! Of legal size
+        real(wp) :: sublegal(lanes)              !! Below the size limit
+        real(wp) :: legal_uncorrected(lanes)     !! Of legal size, for non-retention
+        real(wp) :: sublegal_uncorrected(lanes)  !! Below the size limit, for non-retention
+    end type encounter_rates
 
 contains
 
-    !> The share of fish longer than a limit: Abramowitz and Stegun (1964), 26.2.19, cut off at three deviations
-    !> as in FRAM.
-    elemental real(wp) function legal_share(limit, mean, cv)
-        real(wp), intent(in) :: limit, mean, cv
-        real(wp) :: z, x, tail
-
-        z = (limit - mean)/(cv*mean)
-        x = min(abs(z), 4.0_wp)
-        tail = 1.0_wp + x*(0.049867347_wp + x*(0.0211410061_wp + x*(0.0032776263_wp &
-                      + x*(0.0000380036_wp + x*(0.0000488906_wp + x*0.000005383_wp)))))
-        tail = tail*tail
-        tail = tail*tail
-        tail = tail*tail
-        tail = merge(0.0_wp, 0.5_wp, x > 3.0_wp)/(tail*tail)
-        legal_share = merge(1.0_wp - tail, tail, z < 0.0_wp)
-    end function legal_share
-
-    !> Von Bertalanffy mean length at an age in months.
-    elemental real(wp) function mean_lengths(asymptote, rate, origin, months)
-        real(wp), intent(in) :: asymptote, rate, origin, months
-
-        mean_lengths = asymptote*(1.0_wp - exp(-rate*(months - origin)))
-    end function mean_lengths
-
-    !> Legal and sublegal encounters of a Chinook cell at its base size limit, before the adjustment A.
-    pure function base_rates(rates, limit) result(met)
-        real(wp), intent(in) :: rates(5), limit
-        real(wp) :: met(2), share
-
-        share = legal_share(limit, rates(mean_length), rates(length_cv))
-        met = [rates(legal_rate)*share, rates(sublegal_rate)*(1.0_wp - share)*rates(yearling)]
-    end function base_rates
-
     !> The encounters of one cell.
-    pure subroutine cell_encounters(model, state, cell, stage, at_base, met)
-        type(fram_model), intent(in) :: model
-        type(fram_state), intent(in) :: state
-        integer, intent(in) :: cell, stage
-        logical, intent(in) :: at_base  !! Put the size limit at its base value
-        type(cell_rates), intent(out) :: met
-        integer :: c, o
+    pure subroutine cell_encounters(model, state, cell, stage, at_base, rates)
+        type(fram_model), intent(in) :: model        !! The shared inputs
+        type(fram_state), intent(in) :: state        !! The block
+        integer, intent(in) :: cell, stage           !! A cohort in an opening, and the stage of that opening
+        logical, intent(in) :: at_base               !! Put the size limit at its base value
+        type(encounter_rates), intent(out) :: rates  !! Per fish
+        integer :: cohort, opening, age
 
-        c = model%cells(cohort, cell)
-        o = model%cells(opening, cell)
+        cohort = model%cell_labels(cell_cohort, cell)
+        opening = model%cell_labels(cell_opening, cell)
         if (model%chinook) then
-            call chinook_rates(model%rates(:, cell), model%rules(base_limit, o), at_base, model%corrected, &
-                               state%rules(:, size_limit, o), state%biology(:, growth, c), &
-                               state%adjusted(:, modulo(c - 1, 4) + 1, o), met)
+            age = modulo(cohort - 1, chinook_ages) + 1
+            call chinook_encounters(model, cell, model%rules(rule_base_limit, opening), at_base, &
+                                    state%rules(:, rule_size_limit, opening), &
+                                    state%biology(:, biology_growth, cohort), state%adjustment(:, age, opening), rates)
         else
-            met = cell_rates(model%rates(legal_rate, cell), 0.0_wp, model%rates(legal_rate, cell), 0.0_wp)
-            met%legal = met%legal*state%correction(:, c, stage)
+            call coho_encounters(model%cell_base(base_legal_rate, cell), state%correction(:, cohort, stage), rates)
         end if
     end subroutine cell_encounters
 
-    !> A limit below the base makes legal some fish of the sublegal rate; one above it makes sublegal some of the
-    !> legal rate. Without FRAM's correction, every limit counts as the base.
-    pure subroutine chinook_rates(rates, base, at_base, corrected, limits, growths, adjusted, met)
-        real(wp), intent(in) :: rates(5), base
-        logical, intent(in) :: at_base, corrected
-        real(wp), intent(in) :: limits(lanes), growths(lanes), adjusted(lanes)
-        type(cell_rates), intent(out) :: met
-        real(wp) :: limit(lanes), p(lanes), p0, small, large, cv, young, mean
-        integer :: k
+    !> All coho are of legal size.
+    pure subroutine coho_encounters(legal_rate, correction, rates)
+        real(wp), intent(in) :: legal_rate           !! BPER SHRF, encounters per fish
+        real(wp), intent(in) :: correction(lanes)    !! g, the bias correction
+        type(encounter_rates), intent(out) :: rates  !! Per fish
 
-        large = rates(legal_rate)
-        mean = rates(mean_length)
-        cv = rates(length_cv)
-        young = rates(yearling)
-        limit = limits
-        if (at_base) limit = base
-        !$omp simd
-        do k = 1, lanes
-            p(k) = legal_share(limit(k), mean*growths(k), cv)
-            met%legal_released(k) = large*p(k)
-            met%sublegal_released(k) = rates(sublegal_rate)*adjusted(k)*(1.0_wp - p(k))*young
+        rates%legal_uncorrected = legal_encounters(legal_rate, vulnerable=1.0_wp)
+        rates%legal = rates%legal_uncorrected*correction
+        rates%sublegal_uncorrected = 0.0_wp
+        rates%sublegal = 0.0_wp
+    end subroutine coho_encounters
+
+    !> Chinook are legal or sublegal by their length. With sublegal tuning off, a new limit is not corrected for.
+    pure subroutine chinook_encounters(model, cell, base_limit, at_base, size_limit, growth, adjustment, rates)
+        type(fram_model), intent(in) :: model        !! The shared inputs
+        integer, intent(in) :: cell                  !! A cohort in an opening
+        real(wp), intent(in) :: base_limit           !! Minimum size in the base period [mm]
+        logical, intent(in) :: at_base               !! Use that in place of `size_limit`
+        real(wp), intent(in) :: size_limit(lanes)    !! Minimum size [mm]
+        real(wp), intent(in) :: growth(lanes)        !! Multiplies mean length
+        real(wp), intent(in) :: adjustment(lanes)    !! A, which multiplies the sublegal rate
+        type(encounter_rates), intent(out) :: rates  !! Per fish
+        real(wp) :: limit(lanes), vulnerable(lanes), legal_rate, sublegal_rate, yearling_factor, mean, cv
+        real(wp) :: base_vulnerable, adjusted, lowered, raised
+        integer :: lane
+
+        legal_rate = model%cell_base(base_legal_rate, cell)
+        sublegal_rate = model%cell_base(base_sublegal_rate, cell)
+        yearling_factor = model%cell_base(base_yearling_factor, cell)
+        mean = model%cell_base(base_mean_length, cell)
+        cv = model%cell_base(base_length_cv, cell)
+        limit = size_limit
+        if (at_base) limit = base_limit
+        do lane = 1, lanes
+            vulnerable(lane) = proportion_vulnerable(limit(lane), mean*growth(lane), cv)
+            adjusted = sublegal_rate*adjustment(lane)
+            rates%legal_uncorrected(lane) = legal_encounters(legal_rate, vulnerable(lane))
+            rates%sublegal_uncorrected(lane) = sublegal_encounters(adjusted, vulnerable(lane), yearling_factor)
         end do
-        met%legal = met%legal_released
-        met%sublegal = met%sublegal_released
-        if (at_base .or. .not. corrected) return
-        !$omp simd private(p0, small)
-        do k = 1, lanes
-            p0 = legal_share(base, mean*growths(k), cv)
-            small = rates(sublegal_rate)*adjusted(k)
-            met%legal(k) = merge(large*p0 + small*(p(k) - p0), met%legal(k), limit(k) < base)
-            met%sublegal(k) = merge(small*(1.0_wp - p0) + large*(p0 - p(k)), met%sublegal(k), limit(k) > base)
+        rates%legal = rates%legal_uncorrected
+        rates%sublegal = rates%sublegal_uncorrected
+        if (at_base .or. .not. model%corrected) return
+        do lane = 1, lanes
+            base_vulnerable = proportion_vulnerable(base_limit, mean*growth(lane), cv)
+            adjusted = sublegal_rate*adjustment(lane)
+            lowered = legal_below_base_limit(legal_rate, adjusted, vulnerable(lane), base_vulnerable)
+            raised = sublegal_above_base_limit(legal_rate, adjusted, vulnerable(lane), base_vulnerable)
+            rates%legal(lane) = merge(lowered, rates%legal(lane), limit(lane) < base_limit)
+            rates%sublegal(lane) = merge(raised, rates%sublegal(lane), limit(lane) > base_limit)
         end do
-    end subroutine chinook_rates
-
-    !> Add up a pool: its rates times the fish present.
-    pure subroutine gather(model, pool, present, total)
-        type(fram_model), intent(in) :: model
-        integer, intent(in) :: pool
-        real(wp), intent(in) :: present(lanes, model%cohorts)
-        real(wp), intent(out) :: total(lanes)
-        real(wp) :: running(lanes), rate
-        integer :: i, c, k
-
-        running = 0.0_wp
-        do i = model%first_entry(pool), model%first_entry(pool + 1) - 1
-            c = model%entry_cohort(i)
-            if (c < 1) exit  ! never; it keeps gfortran from vectorising across entries too, which is far slower
-            rate = model%entry_rate(i)
-            !$omp simd
-            do k = 1, lanes
-                running(k) = running(k) + rate*present(k, c)
-            end do
-        end do
-        total = running
-    end subroutine gather
-
-    !> Hand out a pool: add its rates, times a factor, to each of its cohorts.
-    pure subroutine scatter(model, pool, factor, total)
-        type(fram_model), intent(in) :: model
-        integer, intent(in) :: pool
-        real(wp), intent(in) :: factor(lanes)
-        real(wp), intent(inout) :: total(lanes, model%cohorts)
-        real(wp) :: held(lanes), rate
-        integer :: i, c, k
-
-        held = factor
-        do i = model%first_entry(pool), model%first_entry(pool + 1) - 1
-            c = model%entry_cohort(i)
-            rate = model%entry_rate(i)
-            !$omp simd
-            do k = 1, lanes
-                total(k, c) = total(k, c) + rate*held(k)
-            end do
-        end do
-    end subroutine scatter
+    end subroutine chinook_encounters
 
 end module tyee_fram_encounters

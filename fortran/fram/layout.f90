@@ -1,100 +1,116 @@
-!> How FRAM's inputs and the state of a block of evaluations are laid out. python/tyee/fram/layout.py has the same list.
+!> FRAM's inputs, and the state of a block of evaluations. tyee_fram_codes defines cohorts, openings and cells.
 !>
-!> A cohort is one age of one stock. An opening is one fishery in one time step. A cell is a cohort in an opening, and
-!> only cells with a base rate are stored. A stage is the preterminal or the terminal half of a step. The evaluations
-!> of a block lie side by side in `lanes`, which every inner loop runs over.
+!> A stage is the preterminal or the terminal half of a step, whose fisheries act at once. The evaluations of a block
+!> lie side by side in `lanes`, which every inner loop runs over. Unit effort is that of the base period.
 module tyee_fram_layout
     use, intrinsic :: iso_c_binding, only: c_int
     use tyee_kinds, only: wp
+    use tyee_codes, only: lanes
+    use tyee_fram_codes, only: method_idle, n_parts, opening_method, opening_terminal
     implicit none
     private
-    public :: fram_model, fram_state, fram_fishing, ratio
+    public :: preterminal_stage, terminal_stage, step_of_stage, stage_of_opening, is_idle
 
-    integer, parameter, public :: lanes = 32
+    integer, parameter, public :: stages_in_step = 2
 
-    ! The rules of an opening. The first eight can differ between lanes. Mode and amount come in pairs:
-    ! the non-selective part, then the mark-selective part.
-    integer, parameter, public :: mode = 1, amount = 3, size_limit = 5, shaker_rate = 6, release_rate = 7
-    integer, parameter, public :: retention_flag = 8, lane_rules = 8
-    integer, parameter, public :: retention_input = 9, marked_misid = 13, unmarked_misid = 14, selective_dropoff = 15
-    integer, parameter, public :: dropoff = 16, modelled_share = 17, base_limit = 18, legal_release_share = 19
-    integer, parameter, public :: fishable = 20, adjustment = 21, target_ratio = 25, all_rules = 28
-    real(wp), parameter, public :: by_scaler = 1.0_wp, by_quota = 2.0_wp  ! 0 is off, and 3 a harvest rate
-
-    ! The biology of a cohort; natural mortality has one entry for each step.
-    integer, parameter, public :: recruit_scaler = 1, growth = 2, natural_mortality = 3
-
-    ! The kind of an opening, and its ways of being added up.
-    integer, parameter, public :: terminal = 1, method = 2, local_run = 3
-    integer, parameter, public :: idle = 0, pooled = 1, pooled_at_base = 2, by_cell = 3
-
-    ! The labels and the rates of a cell.
-    integer, parameter, public :: cohort = 1, opening = 2, mark = 3, spared = 4
-    integer, parameter, public :: legal_rate = 1, sublegal_rate = 2, yearling = 3, mean_length = 4, length_cv = 5
-
-    ! Why an evaluation has no result.
-    integer, parameter, public :: handled_too_often = 1, quotas_unsettled = 2
-
-    !> What every evaluation of a batch shares. A pool holds the encounter rates of an opening at its base size limit:
-    !> legal fish by mark, then sublegal fish by age.
-    type :: fram_model
-        logical :: chinook
+    !> What every evaluation of a batch shares. An index that is named after a prefix takes the codes with that prefix.
+    type, public :: fram_model
+        logical :: chinook    !! Or else coho
         logical :: corrected  !! Sublegal tuning for Chinook, the bias correction for coho
-        integer :: ages, cohorts, fisheries, steps
-        real(wp), pointer, contiguous :: rules(:, :) => null()         !! (rule, opening)
-        integer(c_int), pointer, contiguous :: kinds(:, :) => null()   !! (3, opening)
-        integer(c_int), pointer, contiguous :: local(:, :) => null()   !! (cohort, run): 1 if it is part of a local run
-        real(wp), pointer, contiguous :: base_cohort(:) => null()
-        real(wp), pointer, contiguous :: maturation(:, :) => null()    !! (cohort, step)
-        integer(c_int), pointer, contiguous :: first_cell(:) => null() !! Of each opening, and one past the last
-        integer(c_int), pointer, contiguous :: cells(:, :) => null()   !! (4, cell)
-        real(wp), pointer, contiguous :: rates(:, :) => null()         !! (5, cell)
-        integer(c_int), pointer, contiguous :: first_entry(:) => null() !! Of each pool, and one past the last
-        integer(c_int), pointer, contiguous :: entry_cohort(:) => null()
-        real(wp), pointer, contiguous :: entry_rate(:) => null()
+        integer :: cohorts    !! Stocks times ages
+        integer :: fisheries  !! In each step
+        integer :: steps      !! In the year
+        real(wp), pointer, contiguous :: rules(:, :) => null()                 !! (rule_, opening)
+        real(wp), pointer, contiguous :: biology(:, :) => null()               !! (biology_, cohort)
+        integer(c_int), pointer, contiguous :: opening_labels(:, :) => null()  !! (opening_, opening)
+        integer(c_int), pointer, contiguous :: in_local_run(:, :) => null()    !! (cohort, run): 1 if part of it, else 0
+        real(wp), pointer, contiguous :: base_cohort(:) => null()              !! By cohort: base-period recruits [fish]
+        real(wp), pointer, contiguous :: maturation(:, :) => null()            !! (cohort, step): share that matures
+        integer(c_int), pointer, contiguous :: first_cell(:) => null()         !! Of each opening, and one past the last
+        integer(c_int), pointer, contiguous :: cell_labels(:, :) => null()     !! (cell_, cell)
+        real(wp), pointer, contiguous :: cell_base(:, :) => null()             !! (base_, cell)
+        integer(c_int), pointer, contiguous :: first_entry(:, :) => null()     !! (pool, opening), and one past its last
+        integer(c_int), pointer, contiguous :: entry_cohort(:) => null()       !! By entry of a pool: its cohort
+        real(wp), pointer, contiguous :: entry_rate(:) => null()               !! And its encounters per fish
     end type fram_model
 
+    !> The non-retention deaths of an opening, for each fish of the four kinds that they can be computed from.
+    type, public :: non_retention_rates
+        real(wp) :: per_legal(lanes)     !! Per legal encounter at unit effort
+        real(wp) :: per_sublegal(lanes)  !! Per sublegal encounter at unit effort
+        real(wp) :: per_landed(lanes)    !! Per fish that the non-selective part lands
+        real(wp) :: per_shaker(lanes)    !! Per shaker death in the non-selective part
+    end type non_retention_rates
+
     !> How hard an opening is fished, and what follows from that.
-    type :: fram_fishing
-        real(wp) :: effort(lanes, 2)   !! E and E'
-        real(wp) :: exposed(lanes)     !! 0 where the non-selective part spares the Tulalip stocks, else 1
-        real(wp) :: shaken(lanes)      !! h, or 0 where nothing is landed
-        real(wp) :: per_legal(lanes)   !! Non-retention deaths for each legal fish met
-        real(wp) :: per_sublegal(lanes)
-        real(wp) :: per_landed(lanes)  !! Non-retention deaths for each fish that the non-selective part lands
-        real(wp) :: per_shaker(lanes)
-        real(wp) :: landed(lanes), induced(lanes)
+    type, public :: fram_fishing
+        real(wp) :: effort(lanes, n_parts)          !! FisheryScaler, the effort over that of the base period
+        real(wp) :: spared_share(lanes)             !! Of the spared cells, what the non-selective part passes over
+        real(wp) :: shaker_rate(lanes)              !! h, deaths per sublegal fish released; 0 where nothing is landed
+        type(non_retention_rates) :: non_retention  !! Deaths per fish
+        real(wp) :: landed(lanes)                   !! Of all cohorts in both parts [fish]
+        real(wp) :: induced(lanes)                  !! Likewise, killed but not landed [fish]
     end type fram_fishing
 
-    !> The inputs and results of one block. Its arrays by lane are cut from one store, on the boundaries of cache lines.
-    !> Loops over a pointer are not vectorised, so the busy ones take their part of it as an array of explicit shape.
-    type :: fram_state
-        real(wp), pointer, contiguous :: rules(:, :, :) => null()       !! (lane, rule, opening)
-        real(wp), pointer, contiguous :: biology(:, :, :) => null()     !! (lane, item, cohort)
-        real(wp), pointer, contiguous :: adjusted(:, :, :) => null()    !! (lane, age, opening): A
-        real(wp), pointer, contiguous :: present(:, :, :) => null()     !! (lane, cohort, stage): N
-        real(wp), pointer, contiguous :: killed(:, :, :) => null()      !! (lane, cohort, stage): deaths over N
+    !> The inputs and results of one block. Its pointers lead into a workspace, so busy loops take their part of them
+    !> as an array of explicit shape. An array that a species does not need is empty.
+    type, public :: fram_state
+        real(wp), pointer, contiguous :: rules(:, :, :) => null()       !! (lane, rule_, opening): those that can vary
+        real(wp), pointer, contiguous :: biology(:, :, :) => null()     !! (lane, biology_, cohort)
+        real(wp), pointer, contiguous :: adjustment(:, :, :) => null()  !! (lane, age, opening): A, for Chinook
+        real(wp), pointer, contiguous :: at_sea(:, :) => null()         !! (lane, cohort): between steps [fish]
+        real(wp), pointer, contiguous :: abundance(:, :, :) => null()   !! (lane, cohort, stage): at its start [fish]
+        real(wp), pointer, contiguous :: death_rate(:, :, :) => null()  !! (lane, cohort, stage): share that is killed
         real(wp), pointer, contiguous :: correction(:, :, :) => null()  !! (lane, cohort, stage): g, for coho
-        real(wp), pointer, contiguous :: scratch(:, :, :) => null()     !! (lane, cohort, 2), for coho
-        real(wp), pointer, contiguous :: alive(:, :) => null()          !! (lane, cohort)
-        real(wp), allocatable :: start(:, :)          !! (cohort, step), of the first lane
-        type(fram_fishing), allocatable :: fishing(:) !! By opening
-        integer :: fault(lanes)
-        integer :: fault_at(2)                        !! The cohort and stage of the first lane's fault
+        real(wp), pointer, contiguous :: released_alive(:, :) => null() !! (lane, cohort): H - D in this stage, for coho
+        real(wp), pointer, contiguous :: corrected_abundance(:, :) => null()  !! (lane, cohort): times g [fish]
+        real(wp), allocatable :: start(:, :)           !! (cohort, step): at its start, in the first lane [fish]
+        type(fram_fishing), allocatable :: fishing(:)  !! By opening
+        integer :: fault(lanes)                        !! A fault code
+        integer :: fault_cohort, fault_stage           !! Where the first lane's fault arose
+        integer :: status                              !! status_bad_input once an unknown code has been met
     end type fram_state
 
 contains
 
-    !> A quotient that is 0 where its divisor is.
-    pure function ratio(above, below)
-        real(wp), intent(in) :: above(lanes), below(lanes)
-        real(wp) :: ratio(lanes)
-        integer :: k
+    !> The stage in which a step's preterminal fisheries act.
+    elemental integer function preterminal_stage(step)
+        integer, intent(in) :: step  !! Time step
 
-        !$omp simd
-        do k = 1, lanes
-            ratio(k) = merge(above(k), 0.0_wp, abs(below(k)) > 0.0_wp)/merge(below(k), 1.0_wp, abs(below(k)) > 0.0_wp)
-        end do
-    end function ratio
+        preterminal_stage = terminal_stage(step) - 1
+    end function preterminal_stage
+
+    !> The stage in which a step's terminal fisheries act.
+    elemental integer function terminal_stage(step)
+        integer, intent(in) :: step  !! Time step
+
+        terminal_stage = stages_in_step*step
+    end function terminal_stage
+
+    !> The step that a stage is part of.
+    elemental integer function step_of_stage(stage)
+        integer, intent(in) :: stage  !! Preterminal or terminal
+
+        step_of_stage = (stage + 1)/stages_in_step
+    end function step_of_stage
+
+    !> The stage in which an opening fishes.
+    pure integer function stage_of_opening(model, opening) result(stage)
+        type(fram_model), intent(in) :: model  !! The shared inputs
+        integer, intent(in) :: opening         !! A fishery in a step
+        integer :: step
+
+        step = (opening - 1)/model%fisheries + 1
+        stage = preterminal_stage(step)
+        if (model%opening_labels(opening_terminal, opening) == 1) stage = terminal_stage(step)
+    end function stage_of_opening
+
+    !> Whether an opening kills nothing in any evaluation, and is therefore passed over.
+    pure logical function is_idle(model, opening)
+        type(fram_model), intent(in) :: model  !! The shared inputs
+        integer, intent(in) :: opening         !! A fishery in a step
+
+        is_idle = model%opening_labels(opening_method, opening) == method_idle
+    end function is_idle
 
 end module tyee_fram_layout

@@ -110,7 +110,7 @@ def fit_recruits(stored: Stored, start: at.Inputs, targets: list[Target]) -> at.
     if not free:
         return inputs
     unfished = inputs.copy()
-    unfished.rules[:, [at.AMOUNT, at.AMOUNT + 1, at.RETENTION_FLAG]] = 0
+    unfished.rules[:, [at.AMOUNT, at.MSF_AMOUNT, at.RETENTION_FLAG]] = 0
     reach = _escapements(stored, unfished, free)(np.ones((len(free), 1)))[:, 0]
     problems = Problems()
     for index in np.flatnonzero(~(reach > 0)):
@@ -140,8 +140,8 @@ def _escapements(stored: Stored, inputs: at.Inputs, targets: list[Target]) -> Ca
     terms = escapement_terms([target.cohorts for target in targets], _counted_steps(stored))
 
     def escapements(factors: Floats) -> Floats:
-        sums, faults, _ = add_up(arguments, varied.astype(np.int32), scalers * factors[owner], terms)
-        return np.where(faults == 0, sums, np.nan)
+        sums, faults, _ = add_up(arguments, scalers * factors[owner], terms)
+        return np.where(faults == at.FRAM.fault_none, sums, np.nan)
 
     return escapements
 

@@ -104,7 +104,7 @@ def join(tables: dict[str, Table], run: Regulations, labels: Labels) -> tuple[Ba
         rules[:, at.MODELLED_SHARE] = np.tile(shares, 4)
         adjustments = read("EncounterRateAdjustment", (*OPENING, "Age"), missing=1)
         with np.errstate(over="ignore"):
-            rules[:, at.ADJUSTMENT : at.ADJUSTMENT + 4] *= adjustments.reshape(-1, 4)
+            rules[:, at.ADJUSTMENTS] *= adjustments.reshape(-1, 4)
         limits = [read("ChinookBaseSizeLimit", ("FisheryID",), f"Time{step}SizeLimit") for step in range(1, 5)]
         rules[:, at.BASE_LIMIT] = np.concatenate(limits)
         rules[:, at.LEGAL_RELEASE_SHARE] = _legal_release_shares(rules, labels, problems)
@@ -162,7 +162,9 @@ def _curves(grid: Grid, cells: Cells, terminal: Flags, labels: Labels, problems:
 def _legal_release_shares(rules: Floats, labels: Labels, problems: Problems) -> Floats:
     titles = np.tile(labels.names("fishery", long=True), 4)
     inside = np.tile(np.arange(1, labels.shape.fisheries + 1) >= FIRST_INSIDE_FISHERY, 4)
-    for opening in np.flatnonzero(inside & (titles == "") & (rules[:, at.RETENTION_FLAG] >= 3)):
+    for opening in np.flatnonzero(
+        inside & (titles == "") & np.isin(rules[:, at.RETENTION_FLAG], at.RETENTION_FROM_ENCOUNTERS)
+    ):
         fishery = labels.describe("fishery", opening % labels.shape.fisheries)
         problems.add(
             labels.tables["Fishery"].place,

@@ -90,9 +90,9 @@ def _make_selective(place: str, change: _Change, openings: Flags, inputs: at.Inp
     rules = inputs.rules
     editor.check_reach(place, openings, inputs, inputs.fished, "mark_selective")
     plain = openings & (rules[:, at.MODE] != at.OFF)
-    editor.require_one_part(place, plain, rules[plain, at.MODE + 1] != at.OFF)
-    for rule in (at.MODE, at.AMOUNT):
-        rules[plain, rule + 1], rules[plain, rule] = rules[plain, rule], 0
-    selective = np.flatnonzero(openings & (rules[:, at.MODE + 1] != at.OFF))
+    editor.require_one_part(place, plain, rules[plain, at.MSF_MODE] != at.OFF)
+    rules[plain, at.MSF_MODE], rules[plain, at.MODE] = rules[plain, at.MODE], at.OFF
+    rules[plain, at.MSF_AMOUNT], rules[plain, at.AMOUNT] = rules[plain, at.AMOUNT], 0
+    selective = np.flatnonzero(openings & (rules[:, at.MSF_MODE] != at.OFF))
     for key, rule in _MARK_RATES.items():
         rules[selective, rule] = getattr(change, key)

@@ -14,9 +14,10 @@ from tyee.models.fram.regulations import NO_TARGET, RETENTION_INPUTS, Regulation
 
 HEADINGS = ("input", "fishery", "fishery_name", "step", "stock", "stock_name", "age", "base", "result", "meaning")
 
-_PARTS = (("", "scaler", "quota"), ("", "mark-selective scaler", "mark-selective quota"))
+_PLAIN = {at.OFF: "", at.SCALER: "scaler", at.QUOTA: "quota"}
+_SELECTIVE = {at.OFF: "", at.SCALER: "mark-selective scaler", at.QUOTA: "mark-selective quota"}
 _MEANINGS = {
-    flag: " and ".join(filter(None, (_PARTS[0][plain], _PARTS[1][selective]))) or "off"
+    flag: " and ".join(filter(None, (_PLAIN[plain], _SELECTIVE[selective]))) or "off"
     for flag, (plain, selective) in at.FLAGS.items()
 }
 
@@ -28,23 +29,23 @@ def _inputs(run: Regulations, shape: Shape) -> Iterator[tuple[str, tuple[str, ..
     def if_used(used: Flags, rule: int) -> Floats:
         return np.where(used, rules[:, rule], np.nan)
 
-    yield "FisheryFlag", OPENING, at.fishery_flags(rules[:, at.MODE : at.MODE + 2]).astype(float)
-    for part, columns in enumerate(at.AMOUNT_COLUMNS):
-        for mode, column in enumerate(columns, at.SCALER):
-            yield column, OPENING, if_used(rules[:, at.MODE + part] == mode, at.AMOUNT + part)
+    yield "FisheryFlag", OPENING, at.fishery_flags(rules[:, at.MODE], rules[:, at.MSF_MODE]).astype(float)
+    for part, columns in at.AMOUNT_COLUMNS.items():
+        for mode, column in columns.items():
+            yield column, OPENING, if_used(rules[:, at.MODE_OF[part]] == mode, at.AMOUNT_OF[part])
     for column, rule in at.MARK_COLUMNS.items():
-        yield column, OPENING, if_used(rules[:, at.MODE + 1] != at.OFF, rule)
+        yield column, OPENING, if_used(rules[:, at.MSF_MODE] != at.OFF, rule)
     yield "MinimumSize", OPENING, rules[:, at.SIZE_LIMIT]
     yield "NonRetentionFlag", OPENING, rules[:, at.RETENTION_FLAG]
-    for n in range(1, 5):
+    for n, rule in at.CNR_INPUTS.items():
         flags = [flag for flag, used in (RETENTION_INPUTS if shape.chinook else {1: (1,)}).items() if n in used]
-        yield f"CNRInput{n}", OPENING, if_used(np.isin(rules[:, at.RETENTION_FLAG], flags), at.RETENTION_INPUT + n - 1)
+        yield f"CNRInput{n}", OPENING, if_used(np.isin(rules[:, at.RETENTION_FLAG], flags), rule)
     yield "RecruitScaleFactor", COHORT, run.recruit_scalers
     yield "StockFisheryRateScaler", (*OPENING, "StockID"), run.rate_scalers.ravel()
     if shape.chinook:
-        targets = rules[:, at.TARGET_RATIO : at.TARGET_RATIO + 4].ravel()
+        targets = rules[:, at.TARGET_RATIOS].ravel()
         yield "TargetRatio", (*OPENING, "Age"), np.where(targets == NO_TARGET, np.nan, targets)
-        yield "RunEncounterRateAdjustment", (*OPENING, "Age"), rules[:, at.ADJUSTMENT : at.ADJUSTMENT + 4].ravel()
+        yield "RunEncounterRateAdjustment", (*OPENING, "Age"), rules[:, at.ADJUSTMENTS].ravel()
 
 
 def changed_inputs(base: Regulations, run: Regulations, labels: Labels) -> list[tuple[Any, ...]]:

@@ -15,7 +15,7 @@ from tyee.models.fram.labels import Labels
 from tyee.models.fram.regulations import option_name
 
 _OPENING, _COHORT = ("fishery", "step"), ("stock", "mark", "age")
-_PARTS = (at.MODE, at.MODE + 1, at.AMOUNT, at.AMOUNT + 1)
+_PARTS = (at.MODE, at.MSF_MODE, at.AMOUNT, at.MSF_AMOUNT)
 _SMALLEST_LIMIT = 100  # mm; FRAM's own value for "no limit"
 
 _CAVEAT = (
@@ -127,7 +127,7 @@ class Editor:
             return Edit(inputs.rule_positions((at.SHAKER_RATE, at.RELEASE_RATE), openings), _assign)
         self.check_reach(place, openings, inputs, open_now, name)
         if name == "effort":
-            return Edit(inputs.rule_positions((at.AMOUNT, at.AMOUNT + 1), openings & open_now), _multiply)
+            return Edit(inputs.rule_positions((at.AMOUNT, at.MSF_AMOUNT), openings & open_now), _multiply)
         if name == "closed":
             return Edit(inputs.rule_positions((*_PARTS, at.RETENTION_FLAG), openings), _close)
         if name == "size_limit":

@@ -123,17 +123,18 @@ def _regulations(outcome: Outcome) -> dict[str, Columns]:
         values[Grid(table, OPENING, shape, Problems()).positions] = table[column]
         return values
 
-    modes = rules[:, at.MODE : at.MODE + 2].astype(int)
-    saved = np.where(modes == at.HARVEST_RATE, at.SCALER, modes)  # as the scaler that met it, in full precision
-    columns = {"FisheryFlag": at.fishery_flags(saved)}
-    for part, ((scaler, quota), prefix) in enumerate(zip(at.AMOUNT_COLUMNS, ("", "MSF"), strict=True)):
-        given, effort, mode = rules[:, at.AMOUNT + part], outcome.detail.efforts[part], modes[:, part]
+    # A harvest rate is saved as the scaler that met it, in full precision.
+    saved = [np.where(rules[:, rule] == at.HARVEST_RATE, at.SCALER, rules[:, rule]) for rule in (at.MODE, at.MSF_MODE)]
+    columns = {"FisheryFlag": at.fishery_flags(*saved)}
+    for part, prefix in ((at.NON_SELECTIVE, ""), (at.MARK_SELECTIVE, "MSF")):
+        scaler, quota = at.AMOUNT_COLUMNS[part][at.SCALER], at.AMOUNT_COLUMNS[part][at.QUOTA]
+        given, effort, mode = rules[:, at.AMOUNT_OF[part]], outcome.detail.efforts[part], rules[:, at.MODE_OF[part]]
         landed = outcome.by_opening(outcome.column(f"{prefix}LandedCatch")) * whole_fishery(outcome.inputs)
         columns[scaler] = np.select([mode == at.SCALER, mode == at.QUOTA], [given, effort.round(4)], effort)
         columns[quota] = np.where(mode == at.QUOTA, given, landed.round(5))
     columns |= {column: rules[:, rule] for column, rule in at.MARK_COLUMNS.items()}
     flags, scalers = rules[:, at.RETENTION_FLAG], outcome.inputs.biology[:, at.RECRUIT_SCALER]
-    inputs = {f"CNRInput{n + 1}": rules[:, at.RETENTION_INPUT + n] for n in range(4)}
+    inputs = {f"CNRInput{n}": rules[:, rule] for n, rule in at.CNR_INPUTS.items()}
     tables = {
         "FisheryScalers": _rows(shape, OPENING, every, **columns, Comment=carried("FisheryScalers", "Comment")),
         "NonRetention": _rows(
@@ -167,10 +168,10 @@ def _results(outcome: Outcome) -> dict[str, Columns]:
         "TotalDropOff": outcome.both("DropOff"),
         "TotalEncounters": outcome.both("Encounter"),
     }
-    mortality = dict(zip(MORTALITY, outcome.detail.mortality, strict=True))
+    mortality = {name: outcome.column(name) for name in MORTALITY}
     return {
         "Mortality": stored_form(CELL, mortality, cells.positions(shape)),
-        "Cohort": stored_form(("TimeStep", *COHORT), dict(zip(COHORTS, outcome.detail.cohorts[:-1], strict=True))),
+        "Cohort": stored_form(("TimeStep", *COHORT), {name: outcome.abundance(name) for name in COHORTS}),
         "Escapement": stored_form(("TimeStep", *COHORT), {"Escapement": outcome.escapement}),
         "FisheryMortality": stored_form(OPENING, {name: outcome.by_opening(v) for name, v in totals.items()}),
     }

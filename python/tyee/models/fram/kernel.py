@@ -8,17 +8,25 @@ import numpy as np
 from tyee.core.arrays import Array, Floats, Integers
 from tyee.core.native import core, raise_for_status
 from tyee.models.fram import layout as at
-from tyee.models.fram.base import BasePeriod
+from tyee.models.fram.base import BasePeriod, Cells
 from tyee.models.fram.grids import Shape
+from tyee.models.fram.layout import FRAM
 
-# Why an evaluation has no result, as in fortran/fram/layout.f90.
-HANDLED_TOO_OFTEN, QUOTAS_UNSETTLED = 1, 2
-# How the kernel adds up an opening.
-_IDLE, _POOLED, _POOLED_AT_BASE, _BY_CELL = range(4)
+# Why an evaluation has no result.
+NO_FAULT, HANDLED_TOO_OFTEN, QUOTAS_UNSETTLED = (
+    FRAM.fault_none,
+    FRAM.fault_handled_too_often,
+    FRAM.fault_quotas_unsettled,
+)
+
+# The columns of the kernel's tables.
+_OPENING_LABELS, _CELL_LABELS, _CELL_BASE = FRAM.positions("opening_"), FRAM.positions("cell_"), FRAM.positions("base_")
+_MORTALITY, _ABUNDANCE = FRAM.positions("mortality_"), FRAM.positions("abundance_")
 
 # FRAM's constants for Chinook, which depend on the number of stocks in the base period.
 _MONTHS, _MONTHS_BELOW_78_STOCKS = (3.5, 8, 10.5, 3.5), (1, 5.5, 8, 1)
 _YEARLINGS, _YEARLINGS_BELOW_50_STOCKS = (9, 10, 11, 12, 15, 16, 27, 28, 33, 34, 49, 50), (5, 6, 8, 14, 17, 25)
+_WINTER_STEPS = (1, 4)
 _SPARED_STOCKS, _SPARING_FISHERY, _SPARING_STEP = (19, 20), 52, 3
 
 
@@ -27,7 +35,9 @@ class Terms:
     """Weighted sums of the results of a run, for the kernel to add up."""
 
     first: Integers  #: of each sum, from 1, and one past the last
-    terms: Integers  #: by term: what it is, its index from 1, and its stage from 1
+    kinds: Integers  #: by term: a ``term_`` code
+    indices: Integers  #: by term: its opening, cohort or cell, from 1
+    steps: Integers  #: by term of a cohort: its step, from 1
     weights: Floats
 
 
@@ -36,9 +46,12 @@ class Detail:
     """One run, as FRAM's tables hold it."""
 
     mortality: Floats  #: by column of Mortality and cell
-    cohorts: Floats  #: by column of Cohort (and then Escapement), step and cohort
+    abundance: Floats  #: by column of Cohort, step and cohort
+    escapement: Floats  #: by step and cohort
     efforts: Floats  #: by part and opening
-    fault: list[int]  #: its kind or 0, and its cohort and stage from 1
+    fault: int  #: why there is no result, or `NO_FAULT`
+    fault_cohort: int  #: where, from 0
+    fault_step: int  #: when, from 0
 
 
 class Kernel:
@@ -46,79 +59,144 @@ class Kernel:
 
     def __init__(self, shape: Shape, base: BasePeriod, inputs: at.Inputs) -> None:
         self._shape, self._base = shape, base
-        cells, ages = base.cells, len(shape.ages)
-        stock, age = np.divmod(cells.cohort, ages)
+        cells = base.cells
+        stock, age = np.divmod(cells.cohort, len(shape.ages))
         step, fishery = np.divmod(cells.opening, shape.fisheries)
-        marked = stock % 2
+        mark = np.where((stock + 1) % 2 == 0, FRAM.mark_marked, FRAM.mark_unmarked)
         spared = (fishery + 1 == _SPARING_FISHERY) & (step + 1 == _SPARING_STEP) & np.isin(stock + 1, _SPARED_STOCKS)
         spared &= shape.chinook
         self._spared = np.unique(cells.opening[spared])
-        rates = np.zeros((len(stock), 5))
-        rates[:, 0], rates[:, 1] = cells.legal, cells.sublegal
-        met = rates[:, :2]
+        figures = {"legal_rate": cells.legal, "sublegal_rate": cells.sublegal}
+        legal, sublegal = cells.legal, cells.sublegal
         if shape.chinook:
-            yearlings = _YEARLINGS if shape.stocks >= 50 else _YEARLINGS_BELOW_50_STOCKS
-            months = np.array(_MONTHS if shape.stocks >= 78 else _MONTHS_BELOW_78_STOCKS)
-            mature = base.terminal[cells.opening].astype(int)
-            rates[:, 2] = ~(np.isin(stock + 1, yearlings) & (age == 0) & (step % 3 == 0))
-            rates[:, 4] = base.curves[mature, stock, 3 + age]
-            curves = np.column_stack([base.curves[mature, stock, :3], 12 * (age + 1) + months[step]])
-            met = core.fram.base_encounters(curves.T, inputs.rules[cells.opening, at.BASE_LIMIT], rates.T).T
-        pools = (2 + ages) * cells.opening[:, None] + np.column_stack([marked, 2 + age])
-        entries = np.flatnonzero(met.ravel()) if met.any() else np.zeros(1, dtype=int)  # f2py takes no empty array
-        entries = entries[np.argsort(pools.ravel()[entries], kind="stable")]
+            figures |= _lengths(shape, base, stock, age, step)
+            legal, sublegal = core.fram.base_encounters(limit=inputs.rules[cells.opening, at.BASE_LIMIT], **figures)
         first_cell = _firsts(cells.opening, shape.openings)
         self._has_cells = np.diff(first_cell) > 0
-        self._shared = (
-            base.cohort_sizes,
-            np.asfortranarray(base.maturation.T),
-            first_cell,
-            np.column_stack([cells.cohort + 1, cells.opening + 1, marked + 1, spared]).astype(np.int32).T,
-            rates.T,
-            _firsts(pools.ravel()[entries], (2 + ages) * shape.openings),
-            (cells.cohort[entries // 2] + 1).astype(np.int32),
-            met.ravel()[entries],
-        )
+        labels = {"cohort": cells.cohort + 1, "opening": cells.opening + 1, "mark": mark, "spared": spared}
+        self._shared = {
+            "chinook": shape.chinook,
+            "base_cohort": base.cohort_sizes,
+            "maturation": np.asfortranarray(base.maturation.T),
+            "first_cell": first_cell,
+            "cell_labels": _table(_CELL_LABELS, labels, np.int32),
+            "cell_base": _table(_CELL_BASE, figures, np.float64),
+            **_pools(shape, base.cells, [mark, FRAM.first_sublegal_pool + age], [legal, sublegal]),
+        }
 
-    def arguments(self, inputs: at.Inputs, varied: Array) -> tuple[Any, ...]:
+    def arguments(self, inputs: at.Inputs, varied: Array) -> dict[str, Any]:
         """Describe a model whose inputs at the positions `varied` will differ between evaluations."""
-        moves = at.Inputs(np.zeros_like(inputs.values), inputs.openings, inputs.cohorts)
-        moves.values[varied] = 1
-        rules = inputs.rules
-        methods = np.full(inputs.openings, _POOLED)
-        methods[(rules[:, at.SIZE_LIMIT] != rules[:, at.BASE_LIMIT]) | (moves.rules[:, at.SIZE_LIMIT] > 0)] = (
-            _POOLED_AT_BASE
-        )
-        methods[self._spared] = _BY_CELL
-        regrown = (inputs.biology[:, at.GROWTH] != 1) | (moves.biology[:, at.GROWTH] > 0)
-        if regrown.any():
-            methods[self._base.cells.opening[regrown[self._base.cells.cohort]]] = _BY_CELL
-        busy = inputs.fished | (rules[:, at.RETENTION_FLAG] > 0) | (moves.rules[:, at.MODE] > 0)
-        methods[~(busy & self._has_cells)] = _IDLE
-        runs = np.zeros(inputs.openings, dtype=int)
-        runs[list(inputs.local)] = np.arange(1, len(inputs.local) + 1)
-        local = np.array(list(inputs.local.values()) or [np.zeros(self._shape.stocks, dtype=bool)], dtype=np.int32)
-        kinds = np.column_stack([self._base.terminal, methods, runs]).astype(np.int32)
-        cohorts = local.repeat(len(self._shape.ages), axis=1)
-        return (self._shape.chinook, inputs.corrected, rules.T, kinds.T, cohorts.T, inputs.biology.T, *self._shared)
+        beyond_rules = varied - inputs.rules.size
+        in_rules = beyond_rules < 0
+        index, item = np.where(in_rules, np.divmod(varied, at.RULES), np.divmod(beyond_rules, inputs.biology.shape[1]))
+        return self._model(inputs, varied) | {
+            "varied_table": np.where(in_rules, FRAM.table_rules, FRAM.table_biology).astype(np.int32),
+            "varied_item": item.astype(np.int32) + 1,
+            "varied_index": index.astype(np.int32) + 1,
+        }
 
     def detail(self, inputs: at.Inputs) -> Detail:
         """Run once, cell by cell."""
-        mortality, cohorts, efforts, fault, status = core.fram.detail(*self.arguments(inputs, np.empty(0, int)))
+        shape = self._shape
+        tables = {
+            "mortality": np.empty((len(_MORTALITY), len(self._base.cells.cohort))),
+            "abundance": np.empty((len(_ABUNDANCE), shape.steps, shape.cohorts)),
+            "escapement": np.empty((shape.steps, shape.cohorts)),
+            "efforts": np.empty((FRAM.n_parts, shape.openings)),
+        }
+        fault, cohort, step, status = core.fram.detail(
+            **self._model(inputs, np.empty(0, int)), **{name: table.T for name, table in tables.items()}
+        )
         raise_for_status(status, "FRAM")
-        return Detail(mortality.T, cohorts.T, efforts.T, fault.tolist())
+        return Detail(**tables, fault=fault, fault_cohort=cohort - 1, fault_step=step - 1)
+
+    def _model(self, inputs: at.Inputs, varied: Array) -> dict[str, Any]:
+        """Return the arguments that a batch and a single run both take."""
+        runs = np.full(inputs.openings, FRAM.no_local_run)
+        runs[list(inputs.local)] = np.arange(1, len(inputs.local) + 1)
+        stocks = np.array(list(inputs.local.values()) or [np.zeros(self._shape.stocks, dtype=bool)], dtype=np.int32)
+        labels = {"terminal": self._base.terminal, "method": self._methods(inputs, varied), "local_run": runs}
+        return self._shared | {
+            "corrected": inputs.corrected,
+            "rules": inputs.rules.T,
+            "biology": inputs.biology.T,
+            "opening_labels": _table(_OPENING_LABELS, labels, np.int32),
+            "in_local_run": stocks.repeat(len(self._shape.ages), axis=1).T,
+        }
+
+    def _methods(self, inputs: at.Inputs, varied: Array) -> Array:
+        """Choose, for each opening, the quickest way to add up its encounters that holds in every evaluation."""
+        varies = at.Inputs(np.zeros_like(inputs.values), inputs.openings, inputs.cohorts)
+        varies.values[varied] = 1
+        rules = inputs.rules
+        methods = np.full(inputs.openings, FRAM.method_pooled)
+        new_limit = (rules[:, at.SIZE_LIMIT] != rules[:, at.BASE_LIMIT]) | (varies.rules[:, at.SIZE_LIMIT] > 0)
+        methods[new_limit] = FRAM.method_pooled_at_base
+        methods[self._spared] = FRAM.method_by_cell
+        new_growth = (inputs.biology[:, at.GROWTH] != 1) | (varies.biology[:, at.GROWTH] > 0)
+        if new_growth.any():
+            methods[self._base.cells.opening[new_growth[self._base.cells.cohort]]] = FRAM.method_by_cell
+        busy = inputs.fished | (rules[:, at.RETENTION_FLAG] > 0) | (varies.rules[:, at.MODE] > 0)
+        methods[~(busy & self._has_cells)] = FRAM.method_idle
+        return methods
 
 
-def add_up(arguments: tuple[Any, ...], varied: Array, values: Floats, terms: Terms) -> tuple[Floats, Integers, Floats]:
-    """Run a batch whose `values` are by varied input and evaluation.
+def add_up(arguments: dict[str, Any], values: Floats, terms: Terms) -> tuple[Floats, Integers, Floats]:
+    """Run a batch, with `Kernel.arguments` and the `values` by varied input and evaluation.
 
     Returns the sums by evaluation, the fault of each evaluation, and the lowest escapement of each cohort.
     """
     sums, faults, lowest, status = core.fram.batch(
-        *arguments, varied, values.T, terms.first, terms.terms.T, terms.weights
+        **arguments,
+        values=values.T,
+        first_term=terms.first,
+        term_kind=terms.kinds,
+        term_index=terms.indices,
+        term_step=terms.steps,
+        term_weight=terms.weights,
     )
     raise_for_status(status, "FRAM")
     return sums.T, faults, lowest
+
+
+def _lengths(shape: Shape, base: BasePeriod, stock: Array, age: Array, step: Array) -> dict[str, Floats]:
+    """Return what decides the share of each Chinook cell that is sublegal. Stocks, ages and steps count from 0."""
+    yearlings = _YEARLINGS if shape.stocks >= 50 else _YEARLINGS_BELOW_50_STOCKS
+    months = np.array(_MONTHS if shape.stocks >= 78 else _MONTHS_BELOW_78_STOCKS, dtype=float)
+    maturity = base.terminal[base.cells.opening].astype(int)
+    asymptote, growth_rate, origin = base.curves[maturity, stock, :3].T
+    mean_length = core.fram.mean_lengths(
+        asymptote=asymptote, growth_rate=growth_rate, origin=origin, age=shape.ages.start + age, mid_step=months[step]
+    )
+    too_young = np.isin(stock + 1, yearlings) & (age == 0) & np.isin(step + 1, _WINTER_STEPS)
+    return {
+        "yearling_factor": np.where(too_young, 0.0, 1.0),
+        "mean_length": mean_length,
+        "length_cv": base.curves[maturity, stock, 3 + age],
+    }
+
+
+def _pools(shape: Shape, cells: Cells, pools: list[Array], rates: list[Floats]) -> dict[str, Array]:
+    """Sort the encounter rates that are not 0 by opening and pool. Each list has arrays by cell; pools count from 1."""
+    count = FRAM.n_marks + len(shape.ages)
+    groups = (count * cells.opening[:, None] + np.column_stack(pools) - 1).ravel()
+    met = np.column_stack(rates).ravel()
+    entries = np.flatnonzero(met) if met.any() else np.zeros(1, dtype=int)  # f2py takes no empty array
+    entries = entries[np.argsort(groups[entries], kind="stable")]
+    firsts = _firsts(groups[entries], count * shape.openings)
+    return {
+        "first_entry": firsts[count * np.arange(shape.openings)[:, None] + np.arange(count + 1)].T,
+        "entry_cohort": (cells.cohort[entries // len(rates)] + 1).astype(np.int32),
+        "entry_rate": met[entries],
+    }
+
+
+def _table(positions: dict[str, int], columns: dict[str, Array], dtype: type[np.generic]) -> Array:
+    """Return a Fortran array with each column's values in the row of its name, and 0 in the other rows."""
+    table = np.zeros((len(positions), len(next(iter(columns.values())))), dtype=dtype, order="F")
+    for name, values in columns.items():
+        table[positions[name]] = values
+    return table
 
 
 def _firsts(groups: Array, count: int) -> Integers:

@@ -9,6 +9,7 @@ from tyee.core.arrays import Columns, Floats
 from tyee.core.batch import Plan
 from tyee.core.keys import Key
 from tyee.core.model import Assignments, Model
+from tyee.core.native import CODES
 from tyee.core.result import Result
 from tyee.core.scenario import Scenario
 from tyee.formats.fram.opening import open_database
@@ -26,7 +27,6 @@ from tyee.models.fram.recorded import beside_recorded
 from tyee.models.fram.regulations import option_name
 from tyee.models.fram.stored import Stored, read_run
 
-_LANES = 32  # evaluations that the kernel runs side by side
 _CELLS_PER_CALL = 5_000_000
 
 
@@ -128,8 +128,8 @@ class FramModel(Model):
         arguments = stored.kernel.arguments(inputs, program.varied)
 
         def compute(settings: Floats) -> Floats:
-            totals, faults, lowest = add_up(arguments, program.varied, program.values(settings), sums.terms)
+            totals, faults, lowest = add_up(arguments, program.values(settings), sums.terms)
             return screen_batch(sums.outputs(totals), faults, lowest, stored.labels)
 
         work = len(stored.base.cells.cohort) + len(inputs.values)
-        return Plan(compute, chunk=_LANES * max(1, min(256, _CELLS_PER_CALL // (_LANES * work))))
+        return Plan(compute, chunk=CODES.lanes * max(1, min(256, _CELLS_PER_CALL // (CODES.lanes * work))))

@@ -9,15 +9,32 @@ from tyee.core.arrays import Floats, Integers
 from tyee.core.errors import InputError, NoSolutionError
 from tyee.core.record import warn
 from tyee.models.fram import layout as at
-from tyee.models.fram.kernel import HANDLED_TOO_OFTEN, QUOTAS_UNSETTLED, Detail
+from tyee.models.fram.kernel import HANDLED_TOO_OFTEN, NO_FAULT, QUOTAS_UNSETTLED, Detail
 from tyee.models.fram.labels import Labels
 from tyee.models.fram.stored import Stored
 
-#: The columns of FRAM's Mortality and Cohort tables, in the kernel's order.
-MORTALITY = tuple(
-    part + name for part in ("", "MSF") for name in ("LandedCatch", "NonRetention", "Shaker", "DropOff", "Encounter")
-)
-COHORTS = ("Cohort", "MatureCohort", "StartCohort", "WorkingCohort", "MidCohort")
+_DEATHS, _ABUNDANCE = at.FRAM.positions("mortality_"), at.FRAM.positions("abundance_")
+#: The columns of FRAM's Mortality table, and where the kernel puts each.
+MORTALITY = {
+    "LandedCatch": _DEATHS["landed_catch"],
+    "NonRetention": _DEATHS["non_retention"],
+    "Shaker": _DEATHS["shaker"],
+    "DropOff": _DEATHS["drop_off"],
+    "Encounter": _DEATHS["encounter"],
+    "MSFLandedCatch": _DEATHS["msf_landed_catch"],
+    "MSFNonRetention": _DEATHS["msf_non_retention"],
+    "MSFShaker": _DEATHS["msf_shaker"],
+    "MSFDropOff": _DEATHS["msf_drop_off"],
+    "MSFEncounter": _DEATHS["msf_encounter"],
+}
+#: Likewise for its Cohort table.
+COHORTS = {
+    "Cohort": _ABUNDANCE["immature"],
+    "MatureCohort": _ABUNDANCE["mature"],
+    "StartCohort": _ABUNDANCE["start"],
+    "WorkingCohort": _ABUNDANCE["working"],
+    "MidCohort": _ABUNDANCE["mid"],
+}
 
 _MOST_NAMED = 5
 _ROUNDING = 5e-7  # fish; FRAM stores six decimals
@@ -36,7 +53,11 @@ class Outcome:
 
     def column(self, name: str) -> Floats:
         """Return a column of Mortality, by cell."""
-        return np.asarray(self.detail.mortality[MORTALITY.index(name)])
+        return np.asarray(self.detail.mortality[MORTALITY[name]])
+
+    def abundance(self, name: str) -> Floats:
+        """Return a column of Cohort, by step and cohort."""
+        return np.asarray(self.detail.abundance[COHORTS[name]])
 
     def both(self, name: str) -> Floats:
         """Return the sum of a column of Mortality and its mark-selective twin."""
@@ -55,7 +76,7 @@ class Outcome:
     @property
     def escapement(self) -> Floats:
         """By step and cohort."""
-        return np.asarray(self.detail.cohorts[-1])
+        return self.detail.escapement
 
     def by_opening(self, values: Floats) -> Floats:
         """Add up the values of the cells."""
@@ -66,24 +87,27 @@ def run_once(stored: Stored, inputs: at.Inputs) -> Outcome:
     """Run, raise an error if there is no result, and warn of all that is doubtful."""
     outcome = Outcome(stored, inputs, detail := stored.kernel.detail(inputs))
     labels, place = stored.labels, stored.run.title
-    fault, cohort, stage = detail.fault
-    if fault == HANDLED_TOO_OFTEN:
-        where = f"{labels.describe('stock', cohort - 1)}, step {(stage + 1) // 2}"
+    if detail.fault == HANDLED_TOO_OFTEN:
+        where = f"{labels.describe('stock', detail.fault_cohort)}, step {detail.fault_step + 1}"
         raise InputError(f"{place}, {where}: {_TOO_OFTEN}. Lower the quotas or scalers, or raise the recruits.")
-    if fault == QUOTAS_UNSETTLED:
-        raise NoSolutionError(f"{place}, step {(stage + 1) // 2}: {_UNSETTLED}. Lower them.")
-    if not all(np.all(np.abs(array) < 1e150) for array in (detail.mortality, detail.cohorts, detail.efforts)):
+    if detail.fault == QUOTAS_UNSETTLED:
+        raise NoSolutionError(f"{place}, step {detail.fault_step + 1}: {_UNSETTLED}. Lower them.")
+    results = (detail.mortality, detail.abundance, detail.escapement, detail.efforts)
+    if not all(np.all(np.abs(array) < 1e150) for array in results):
         raise InputError(f"{place}: {_TOO_LARGE}. Look for an extreme effort, quota, rate or cohort size.")
     _warn_of_negatives(outcome.escapement.min(axis=0), labels)
     rules, landed = inputs.rules, outcome.by_opening(outcome.landed)
-    from_catch = np.isin(rules[:, at.RETENTION_FLAG], (1, 2)) & stored.shape.chinook
+    from_catch = np.isin(rules[:, at.RETENTION_FLAG], at.RETENTION_FROM_CATCH) & stored.shape.chinook
     for opening in np.flatnonzero(from_catch & (landed == 0)):
         warn(
             f"{labels.describe_opening(opening)}: its non-retention is computed from its catch, and it lands nothing, "
             "so it has none. FRAM calls this an input error; give encounters (NonRetentionFlag 3 or 4) instead."
         )
-    aimed = (rules[:, at.MODE : at.MODE + 2] >= at.QUOTA) & (rules[:, at.AMOUNT : at.AMOUNT + 2] > 0)
-    if len(empty := np.flatnonzero(np.any(aimed & (detail.efforts.T == 0), axis=1))):
+    unmet = np.zeros(inputs.openings, dtype=bool)
+    for part, effort in enumerate(detail.efforts):
+        mode, amount = rules[:, at.MODE_OF[part]], rules[:, at.AMOUNT_OF[part]]
+        unmet |= ((mode == at.QUOTA) | (mode == at.HARVEST_RATE)) & (amount > 0) & (effort == 0)
+    if len(empty := np.flatnonzero(unmet)):
         named = "; ".join(map(labels.describe_opening, empty[:_MOST_NAMED]))
         more = f"; and {len(empty) - _MOST_NAMED} more" * (len(empty) > _MOST_NAMED)
         warn(f"{named}{more}: a quota or a harvest rate has no fish to land. Check it against the base period.")
@@ -95,7 +119,7 @@ def screen_batch(outputs: Floats, faults: Integers, lowest: Floats, labels: Labe
     failures = {
         _TOO_OFTEN: faults == HANDLED_TOO_OFTEN,
         _UNSETTLED: faults == QUOTAS_UNSETTLED,
-        _TOO_LARGE: (faults == 0) & ~np.isfinite(outputs).all(axis=0),
+        _TOO_LARGE: (faults == NO_FAULT) & ~np.isfinite(outputs).all(axis=0),
     }
     for problem, failed in failures.items():
         if failed.any():

@@ -1,10 +1,11 @@
 """FRAM's outputs, each as a weighted sum of the results of a run or as a ratio of two."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from tyee.core.arrays import Array, Flags, Floats, ratio
+from tyee.core.arrays import Array, Flags, Floats, Integers, ratio
 from tyee.core.errors import InputError
 from tyee.core.keys import Key, Output
 from tyee.models.fram import layout as at
@@ -12,6 +13,7 @@ from tyee.models.fram.base import BasePeriod
 from tyee.models.fram.grids import Shape
 from tyee.models.fram.kernel import Terms
 from tyee.models.fram.labels import Labels
+from tyee.models.fram.layout import FRAM
 
 _OF_FISH = ("stock", "mark", "age", "step")
 _OF_DEATHS = ("stock", "mark", "age", "fishery", "step")
@@ -25,19 +27,27 @@ OUTPUTS = (
     Output("exploitation_rate", "aeq_mortality over the stocks' aeq_mortality plus adult_escapement", "", _OF_DEATHS),
 )
 
-# What a term stands for, as in fortran/fram/batch.f90.
-_OPENING_LANDED, _OPENING_INDUCED, _COHORT_DEATHS, _COHORT_ESCAPEMENT, _CELL_LANDED, _CELL_INDUCED, _CELL_DEATHS = (
-    range(1, 8)
-)
+#: What the kernel counts for an output of deaths: in a whole opening, and in one cell.
+_COUNTED = {
+    "landed": (FRAM.term_opening_landed, FRAM.term_cell_landed),
+    "fishery_landed": (FRAM.term_opening_landed, FRAM.term_cell_landed),
+    "induced": (FRAM.term_opening_induced, FRAM.term_cell_induced),
+}
 
-#: Rows of (what, index, stage), and their weights.
-_Sum = tuple[Array, Floats]
-_SPARE = (np.ones((1, 3), dtype=np.int32), np.zeros(1))  # in no sum; f2py takes no empty array
+
+class _Sum(NamedTuple):
+    """The terms of one weighted sum, as in `Terms`."""
+
+    kinds: Integers
+    indices: Integers
+    steps: Integers
+    weights: Floats
 
 
 def rated_steps(shape: Shape) -> Flags:
     """Mark the steps whose deaths an exploitation rate counts: for Chinook, May to the next April."""
-    return np.arange(shape.steps) >= shape.chinook
+    first_step = 1 if shape.chinook else 0
+    return np.arange(shape.steps) >= first_step
 
 
 def adults(shape: Shape) -> Flags:
@@ -89,14 +99,13 @@ class Sums:
             _require_some(key, (steps & rated_steps(self._shape))[:, None] & cohorts)
             if self._labels.mask(key, "fishery").all():
                 return self._equivalents(steps, cohorts)
-            return self._cells(_CELL_DEATHS, cohorts, openings, cell_equivalents(self._shape, self._base))
+            return self._cells(FRAM.term_cell_deaths, cohorts, openings, cell_equivalents(self._shape, self._base))
         _require_some(key, cohorts)
         weights = whole_fishery(self._inputs) if key.name == "fishery_landed" else np.ones(len(openings))
+        of_opening, of_cell = _COUNTED[key.name]
         if cohorts.all():
-            what = _OPENING_INDUCED if key.name == "induced" else _OPENING_LANDED
-            return _terms(what, np.flatnonzero(openings), 0, weights[openings])
-        what = _CELL_INDUCED if key.name == "induced" else _CELL_LANDED
-        return self._cells(what, cohorts, openings, weights[self._base.cells.opening])
+            return _terms(of_opening, np.flatnonzero(openings), weights[openings])
+        return self._cells(of_cell, cohorts, openings, weights[self._base.cells.opening])
 
     def _whole_run(self, key: Key) -> _Sum:
         """Return the divisor of an exploitation rate. Only the choice of stocks narrows it, so that parts add up."""
@@ -106,38 +115,42 @@ class Sums:
 
     def _escapement(self, chosen: Flags) -> _Sum:
         step, cohort = np.nonzero(chosen & (self._base.maturation > 0))
-        return _terms(_COHORT_ESCAPEMENT, cohort, 2 * step + 1, np.ones(len(step)))
+        return _terms(FRAM.term_cohort_escapement, cohort, np.ones(len(step)), step)
 
     def _equivalents(self, steps: Flags, cohorts: Flags) -> _Sum:
         step, cohort = np.nonzero((steps & rated_steps(self._shape))[:, None] & cohorts)
-        at_sea = _terms(_COHORT_DEATHS, cohort, 2 * step, self._base.equivalents[step, cohort])
-        return _joined([at_sea, _terms(_COHORT_DEATHS, cohort, 2 * step + 1, np.ones(len(step)))])
+        at_sea = _terms(FRAM.term_cohort_preterminal_deaths, cohort, self._base.equivalents[step, cohort], step)
+        return _joined([at_sea, _terms(FRAM.term_cohort_terminal_deaths, cohort, np.ones(len(step)), step)])
 
-    def _cells(self, what: int, cohorts: Flags, openings: Flags, weights: Floats) -> _Sum:
+    def _cells(self, kind: int, cohorts: Flags, openings: Flags, weights: Floats) -> _Sum:
         cells = np.flatnonzero(cohorts[self._base.cells.cohort] & openings[self._base.cells.opening] & (weights != 0))
-        return _terms(what, cells, 0, weights[cells])
+        return _terms(kind, cells, weights[cells])
 
 
 def escapement_terms(groups: Sequence[Array], steps: int) -> Terms:
     """Return the escapement of each group of cohorts in the first `steps` steps."""
-    stages = 2 * np.arange(steps) + 1
-    return _packed(
-        [_terms(_COHORT_ESCAPEMENT, g.repeat(steps), np.tile(stages, len(g)), np.ones(steps * len(g))) for g in groups]
-    )
+    kind, counted = FRAM.term_cohort_escapement, np.arange(steps)
+    return _packed([_terms(kind, g.repeat(steps), np.ones(steps * len(g)), np.tile(counted, len(g))) for g in groups])
 
 
 def _packed(sums: Sequence[_Sum]) -> Terms:
-    return Terms(np.cumsum([1] + [len(weights) for _, weights in sums], dtype=np.int32), *_joined([*sums, _SPARE]))
+    first = np.cumsum([1] + [len(one.weights) for one in sums], dtype=np.int32)
+    return Terms(first, **_joined([*sums, _SPARE])._asdict())
 
 
-def _terms(what: int, indices: Array, stages: Array | int, weights: Floats) -> _Sum:
-    terms = np.empty((len(indices), 3), dtype=np.int32)
-    terms[:, 0], terms[:, 1], terms[:, 2] = what, indices + 1, stages + 1
-    return terms, weights
+def _terms(kind: int, indices: Array, weights: Floats, steps: Array | int = 0) -> _Sum:
+    """Return terms of one kind. Indices and steps count from 0, and only the terms of cohorts have a step."""
+    count = len(indices)
+    return _Sum(
+        np.full(count, kind, np.int32), indices.astype(np.int32) + 1, np.full(count, steps + 1, np.int32), weights
+    )
+
+
+_SPARE = _terms(FRAM.term_opening_landed, np.zeros(1), np.zeros(1))  # in no sum; f2py takes no empty array
 
 
 def _joined(sums: Sequence[_Sum]) -> _Sum:
-    return np.concatenate([terms for terms, _ in sums]), np.concatenate([weights for _, weights in sums])
+    return _Sum(*map(np.concatenate, zip(*sums, strict=True)))
 
 
 def _require_some(key: Key, chosen: Flags) -> None:

@@ -17,8 +17,14 @@ from tyee.models.fram.grids import COHORT, OPENING, Grid, Shape
 
 CELL = OPENING + COHORT
 #: The inputs that each Chinook NonRetentionFlag uses. Any flag of coho uses the first.
-RETENTION_INPUTS = {0: (), 1: (4,), 2: (1, 2, 3, 4), 3: (1, 2), 4: (1,)}
-NO_TARGET = -1.0
+RETENTION_INPUTS = {
+    at.FRAM.retention_off: (),
+    at.FRAM.retention_from_effort: (4,),
+    at.FRAM.retention_from_days: (1, 2, 3, 4),
+    at.FRAM.retention_from_encounters_by_size: (1, 2),
+    at.FRAM.retention_from_all_encounters: (1,),
+}
+NO_TARGET = at.FRAM.no_target
 
 # Tables whose every row has a default, so that a database can do without them.
 _WITH_DEFAULTS = ("StockFisheryRateScaler", "SLRatio", "EncounterRateAdjustment")
@@ -80,38 +86,38 @@ def read_regulations(database: Database, run: Run, shape: Shape) -> Regulations:
 
 def _read_fisheries(grid: Grid, rules: Floats) -> None:
     flags = grid.flags("FisheryFlag", tuple(at.FLAGS))
-    modes = np.array([at.FLAGS[flag] for flag in flags.astype(int).tolist()], dtype=float).reshape(-1, 2)
-    amounts = np.zeros_like(modes)
-    for mode, (plain, selective) in enumerate(zip(*at.AMOUNT_COLUMNS, strict=True), at.SCALER):
+    modes, msf_modes = np.array([at.FLAGS[flag] for flag in flags.astype(int).tolist()], dtype=float).reshape(-1, 2).T
+    amounts, msf_amounts = np.zeros(len(flags)), np.zeros(len(flags))
+    for mode in (at.SCALER, at.QUOTA):
+        plain, selective = at.AMOUNT_COLUMNS[at.NON_SELECTIVE][mode], at.AMOUNT_COLUMNS[at.MARK_SELECTIVE][mode]
         # Older files leave the mark-selective columns null, and keep those values in the non-selective ones.
-        older = (modes[:, 0] == at.OFF) & (modes[:, 1] == mode) & np.isnan(grid.table[selective])
-        amounts[:, 0] += grid.values(plain, used=modes[:, 0] == mode)
-        amounts[:, 1] += grid.values(selective, used=(modes[:, 1] == mode) & ~older) + grid.values(plain, used=older)
-    for part in (0, 1):
-        rules[:, at.MODE + part] = grid.place(modes[:, part])
-        rules[:, at.AMOUNT + part] = grid.place(amounts[:, part])
+        older = (modes == at.OFF) & (msf_modes == mode) & np.isnan(grid.table[selective])
+        amounts += grid.values(plain, used=modes == mode)
+        msf_amounts += grid.values(selective, used=(msf_modes == mode) & ~older) + grid.values(plain, used=older)
+    rules[:, at.MODE], rules[:, at.AMOUNT] = grid.place(modes), grid.place(amounts)
+    rules[:, at.MSF_MODE], rules[:, at.MSF_AMOUNT] = grid.place(msf_modes), grid.place(msf_amounts)
     for column, rule in at.MARK_COLUMNS.items():
-        rules[:, rule] = grid.place(grid.values(column, 0, 1, used=modes[:, 1] != at.OFF))
+        rules[:, rule] = grid.place(grid.values(column, 0, 1, used=msf_modes != at.OFF))
 
 
 def _read_non_retention(grid: Grid, rules: Floats, shape: Shape) -> None:
     if shape.chinook:
         flags = grid.flags("NonRetentionFlag", tuple(RETENTION_INPUTS))
-        uses = [np.isin(flags, [f for f, inputs in RETENTION_INPUTS.items() if n in inputs]) for n in range(1, 5)]
+        uses = [np.isin(flags, [f for f, inputs in RETENTION_INPUTS.items() if n in inputs]) for n in at.CNR_INPUTS]
     else:
         flags = (grid.values("NonRetentionFlag", -math.inf) != 0).astype(float)
         uses = [flags != 0]
     rules[:, at.RETENTION_FLAG] = grid.place(flags)
-    for n, used in enumerate(uses):
-        rules[:, at.RETENTION_INPUT + n] = grid.place(grid.values(f"CNRInput{n + 1}", used=used))
+    for n, used in enumerate(uses, 1):
+        rules[:, at.CNR_INPUTS[n]] = grid.place(grid.values(f"CNRInput{n}", used=used))
 
 
 def _read_ratios(grid: Grid, rules: Floats) -> None:
     targeted = ~np.isnan(grid.table["TargetRatio"]) & (grid.table["TargetRatio"] != NO_TARGET)
     targets = np.where(targeted, grid.values("TargetRatio", used=targeted), NO_TARGET)
     adjustments = grid.values("RunEncounterRateAdjustment", blank=1.0)
-    rules[:, at.TARGET_RATIO : at.TARGET_RATIO + 4] = grid.place(targets, NO_TARGET).reshape(-1, 4)
-    rules[:, at.ADJUSTMENT : at.ADJUSTMENT + 4] = grid.place(adjustments, 1.0).reshape(-1, 4)
+    rules[:, at.TARGET_RATIOS] = grid.place(targets, NO_TARGET).reshape(-1, 4)
+    rules[:, at.ADJUSTMENTS] = grid.place(adjustments, 1.0).reshape(-1, 4)
 
 
 def _read_option(table: Table, shape: Shape, problems: Problems) -> bool:

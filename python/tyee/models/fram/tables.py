@@ -14,7 +14,7 @@ from tyee.models.fram.outcome import Outcome
 from tyee.models.fram.outputs import adults, cell_equivalents, whole_fishery
 from tyee.models.fram.regulations import CELL
 
-MODES = np.array(["off", "scaler", "quota", "harvest rate"], dtype=object)
+MODES = {at.OFF: "off", at.SCALER: "scaler", at.QUOTA: "quota", at.HARVEST_RATE: "harvest rate"}
 UNITS = dict.fromkeys(("fishery_induced", "legal_encounters", "sublegal_encounters"), "fish")
 
 _LABELS = {"StockID": "stock", "FisheryID": "fishery", "Age": "age", "TimeStep": "step"}
@@ -57,7 +57,7 @@ def run_tables(outcome: Outcome) -> tuple[dict[str, float], dict[str, Columns]]:
     totals["exploitation_rate"] = float(stocks["aeq_mortality"].sum() / runs.sum()) if runs.sum() else 0.0
     stocks["exploitation_rate"] = ratio(stocks["aeq_mortality"], runs, 0.0)
 
-    present = np.flatnonzero(of_stock(np.abs(outcome.detail.cohorts[2])))
+    present = np.flatnonzero(of_stock(np.abs(outcome.abundance("StartCohort"))))
     dead, escaped = (landed != 0) | (induced != 0), np.flatnonzero(escapement)
     pairs = np.bincount(stock * shape.fisheries + fishery, equivalents, shape.stocks * shape.fisheries)
     met = np.flatnonzero(pairs)
@@ -79,14 +79,18 @@ def run_tables(outcome: Outcome) -> tuple[dict[str, float], dict[str, Columns]]:
     }
 
 
+def _mode_names(modes: Floats) -> Array:
+    return np.array([MODES[mode] for mode in modes.tolist()], dtype=object)
+
+
 def _fisheries(outcome: Outcome) -> Columns:
     rules, whole = outcome.inputs.rules, whole_fishery(outcome.inputs)
     landed, induced = outcome.by_opening(outcome.landed), outcome.by_opening(outcome.induced)
     columns = {
-        "non_selective": MODES[rules[:, at.MODE].astype(int)],
-        "scaler": outcome.detail.efforts[0],
-        "mark_selective": MODES[rules[:, at.MODE + 1].astype(int)],
-        "msf_scaler": outcome.detail.efforts[1],
+        "non_selective": _mode_names(rules[:, at.MODE]),
+        "scaler": outcome.detail.efforts[at.NON_SELECTIVE],
+        "mark_selective": _mode_names(rules[:, at.MSF_MODE]),
+        "msf_scaler": outcome.detail.efforts[at.MARK_SELECTIVE],
         "landed": landed,
         "induced": induced,
         "fishery_landed": landed * whole,
@@ -100,7 +104,7 @@ def _fisheries(outcome: Outcome) -> Columns:
 def _mark_selective(outcome: Outcome, marked: Array) -> Columns:
     """List what each mark-selective part meets in the whole fishery, by mark."""
     rules, whole = outcome.inputs.rules, whole_fishery(outcome.inputs)
-    kept = np.flatnonzero(outcome.detail.efforts[1])
+    kept = np.flatnonzero(outcome.detail.efforts[at.MARK_SELECTIVE])
 
     def by_mark(column: str, factor: Floats) -> Floats:
         sums = [outcome.by_opening(outcome.column(column) * (marked == mark)) * factor for mark in (True, False)]
