@@ -1,4 +1,5 @@
-!> The Chinook Model for Python. `integers` and `reals` hold a model, as chinook/packed.f90 lays it out.
+!> The Chinook Model for Python. Results are written into the caller's arrays, from which f2py takes every extent.
+!> `sizes`, `starts`, `integers` and `reals` hold a model: see tyee_chinook_packed.
 module chinook
     use, intrinsic :: iso_c_binding, only: c_double, c_int
     implicit none
@@ -7,57 +8,97 @@ module chinook
 
 contains
 
-    subroutine project(ni, nr, n, nv, ns, nb, nf, nh, nw, no, integers, reals, values, ev, conversion, wanted, &
-                       sums, doubts, status)
-        use tyee_chinook_packed, only: view
-        use tyee_chinook_outputs, only: project_batch
+    !> Project a batch of evaluations, and sum measures over chosen ages, stocks, fisheries and years.
+    subroutine project(nz, np, ni, nr, n, nv, na, ns, nf, ny, nb, nh, no, sizes, starts, integers, reals, values, ev, &
+                       conversion, measure, ages, stocks, fisheries, years, sums, diagnostics, status)
+        use tyee_chinook_packed, only: unpacked
+        use tyee_chinook_sums, only: selections, project_batch
         !f2py threadsafe
-        integer(c_int), intent(in) :: ni, nr, n, nv, ns, nb, nf, nh, nw, no
-        !f2py intent(hide) ni, nr, n, nv, ns, nb, nf, nh, nw, no
-        integer(c_int), target, intent(in) :: integers(ni)
-        real(c_double), target, intent(in) :: reals(nr)
-        real(c_double), intent(in) :: values(n, nv), ev(ns, nb, nh), conversion(nf, nh)
-        integer(c_int), intent(in) :: wanted(nw, no)
-        real(c_double), intent(out) :: sums(n, no)
-        integer(c_int), intent(out) :: doubts(n), status
+        integer(c_int), intent(in) :: nz, np, ni, nr      !! Numbers of sizes, parts, integers and reals
+        integer(c_int), intent(in) :: n, nv, no           !! Numbers of evaluations, settings and sums
+        integer(c_int), intent(in) :: na, ns, nf, ny, nb  !! Numbers of fished ages, stocks, fisheries, years and broods
+        integer(c_int), intent(in) :: nh                  !! Number of histories: n, or one for all
+        !f2py intent(hide) nz, np, ni, nr, n, nv, na, ns, nf, ny, nb, nh, no
+        integer(c_int), intent(in) :: sizes(nz), starts(np)      !! The model's sizes, and where its parts begin
+        integer(c_int), target, intent(in) :: integers(ni)       !! Its integer parts
+        real(c_double), target, intent(in) :: reals(nr)          !! Its real parts
+        real(c_double), intent(in) :: values(n, nv)              !! Each setting, in its own unit
+        real(c_double), intent(in) :: ev(ns, nb, nh)             !! EV scalars
+        real(c_double), intent(in) :: conversion(nf, nh)         !! Model fish per real fish
+        integer(c_int), target, intent(in) :: measure(no)        !! What each sum adds up: a code `measure_`
+        integer(c_int), target, intent(in) :: ages(na, no)       !! 1 for the ages that it takes, else 0
+        integer(c_int), target, intent(in) :: stocks(ns, no)     !! Likewise for stocks
+        integer(c_int), target, intent(in) :: fisheries(nf, no)  !! Likewise for fisheries
+        integer(c_int), target, intent(in) :: years(ny, no)      !! Likewise for years
+        real(c_double), intent(inout) :: sums(n, no)             !! The sums, in the units of their measures
+        integer(c_int), intent(inout) :: diagnostics(n)          !! Bits `diagnostic_`
+        integer(c_int), intent(out) :: status                    !! A code `status_`
 
-        call project_batch(view(integers, reals), values, ev, conversion, wanted, sums, doubts, status)
+        call project_batch(unpacked(sizes, starts, integers, reals), values, ev, conversion, &
+                           selections(measure, ages, stocks, fisheries, years), sums, diagnostics, status)
     end subroutine project
 
-    subroutine trace(ni, nr, ns, nb, nf, integers, reals, ev, conversion, np, abundance, cohorts, deaths, &
-                     fisheries, status)
-        use tyee_chinook_packed, only: view
-        use tyee_chinook_outputs, only: trace_run
+    !> Project once, and keep everything.
+    subroutine trace(nz, np, ni, nr, n1, na, ns, nf, ny, nb, nm, nd, nc, sizes, starts, integers, reals, ev, &
+                     conversion, abundance, cohorts, deaths, vulnerable, limit, factor, river_effort, diagnostics, &
+                     status)
+        use tyee_chinook_packed, only: unpacked
+        use tyee_chinook_trace, only: trace_run
         !f2py threadsafe
-        integer(c_int), intent(in) :: ni, nr, ns, nb, nf, np
-        !f2py intent(hide) ni, nr, ns, nb, nf
-        integer(c_int), target, intent(in) :: integers(ni)
-        real(c_double), target, intent(in) :: reals(nr)
-        real(c_double), intent(in) :: ev(ns, nb, 1), conversion(nf, 1)
-        real(c_double), intent(out) :: abundance(5, ns, nb - 5), cohorts(4, ns, nb - 5, 11)
-        real(c_double), intent(out) :: deaths(8, 4, np, nb - 5), fisheries(nf, nb - 5, 5)
-        integer(c_int), intent(out) :: status
+        integer(c_int), intent(in) :: nz, np, ni, nr  !! Numbers of sizes, parts, integers and reals
+        integer(c_int), intent(in) :: n1, na          !! Numbers of all ages and of fished ages
+        integer(c_int), intent(in) :: ns, nf, ny, nb  !! Numbers of stocks, fisheries, years and broods
+        integer(c_int), intent(in) :: nm, nd, nc      !! Numbers of cohort measures, kinds of death and pairs
+        !f2py intent(hide) nz, np, ni, nr, n1, na, ns, nf, ny, nb, nm, nd, nc
+        integer(c_int), intent(in) :: sizes(nz), starts(np)       !! The model's sizes, and where its parts begin
+        integer(c_int), target, intent(in) :: integers(ni)        !! Its integer parts
+        real(c_double), target, intent(in) :: reals(nr)           !! Its real parts
+        real(c_double), intent(in) :: ev(ns, nb, 1)               !! EV scalars
+        real(c_double), intent(in) :: conversion(nf, 1)           !! Model fish per real fish
+        real(c_double), intent(inout) :: abundance(n1, ns, ny)    !! N, before natural mortality [fish]
+        real(c_double), intent(inout) :: cohorts(na, ns, ny, nm)  !! By code `measure_`, each in its own unit
+        real(c_double), intent(inout) :: deaths(nd, na, nc, ny)   !! By code `death_` [fish]
+        real(c_double), intent(inout) :: vulnerable(nf, ny)       !! V, of the abundance index [fish]
+        real(c_double), intent(inout) :: limit(nf, ny)            !! Ceiling or quota Q' [model fish], or no_limit
+        real(c_double), intent(inout) :: factor(nf, ny)           !! Ceiling factor k
+        real(c_double), intent(inout) :: river_effort(nf, ny)     !! Effort u of in-river management; else 0
+        integer(c_int), intent(inout) :: diagnostics(nf, ny)      !! Bits `diagnostic_`
+        integer(c_int), intent(out) :: status                     !! A code `status_`
 
-        call trace_run(view(integers, reals), ev, conversion, abundance, cohorts, deaths, fisheries, status)
+        call trace_run(unpacked(sizes, starts, integers, reals), ev, conversion, abundance, cohorts, deaths, &
+                       vulnerable, limit, factor, river_effort, diagnostics, status)
     end subroutine trace
 
-    subroutine fit(ni, nr, n, nv, ns, nb, ny, integers, reals, values, start_ev, fish, measure, role, nf, &
-                   most_passes, tolerance, ev, conversion, ratio, passes, doubts, status)
-        use tyee_chinook_packed, only: view
+    !> Calibrate each evaluation of a batch.
+    subroutine fit(nz, np, ni, nr, n, nv, na, ns, nf, ny, nb, sizes, starts, integers, reals, values, start_ev, &
+                   observed, measure, source, most_passes, tolerance, ev, conversion, ratio, passes, diagnostics, &
+                   status)
+        use tyee_chinook_packed, only: unpacked
         use tyee_chinook_calibration, only: observations, fit_batch
         !f2py threadsafe
-        integer(c_int), intent(in) :: ni, nr, n, nv, ns, nb, ny, nf, most_passes
-        !f2py intent(hide) ni, nr, n, nv, ns, nb, ny
-        integer(c_int), target, intent(in) :: integers(ni)
-        real(c_double), target, intent(in) :: reals(nr)
-        real(c_double), intent(in) :: values(n, nv), start_ev(ns, nb), tolerance
-        real(c_double), target, intent(in) :: fish(4, ns, ny)
-        integer(c_int), target, intent(in) :: measure(ns), role(ns, nb)
-        real(c_double), intent(out) :: ev(ns, nb, n), conversion(nf, n), ratio(ns, nb, n)
-        integer(c_int), intent(out) :: passes(n), doubts(n), status
+        integer(c_int), intent(in) :: nz, np, ni, nr      !! Numbers of sizes, parts, integers and reals
+        integer(c_int), intent(in) :: n, nv               !! Numbers of evaluations and settings
+        integer(c_int), intent(in) :: na, ns, nf, ny, nb  !! Numbers of fished ages, stocks, fisheries, years and broods
+        !f2py intent(hide) nz, np, ni, nr, n, nv, na, ns, nf, ny, nb
+        integer(c_int), intent(in) :: sizes(nz), starts(np)         !! The model's sizes, and where its parts begin
+        integer(c_int), target, intent(in) :: integers(ni)          !! Its integer parts
+        real(c_double), target, intent(in) :: reals(nr)             !! Its real parts
+        real(c_double), intent(in) :: values(n, nv)                 !! Each setting, in its own unit
+        real(c_double), intent(in) :: start_ev(ns, nb)              !! EV scalars of the first pass
+        real(c_double), target, intent(in) :: observed(na, ns, ny)  !! See observed_total [fish], or not_given
+        integer(c_int), target, intent(in) :: measure(ns)           !! What was observed: a code `measure_`
+        integer(c_int), target, intent(in) :: source(ns, nb)        !! Where each EV comes from: a code `source_`
+        integer(c_int), intent(in) :: most_passes                   !! With 1, only the conversion is found
+        real(c_double), intent(in) :: tolerance                     !! How far a ratio may be from 1
+        real(c_double), intent(inout) :: ev(ns, nb, n)              !! Fitted EV scalars
+        real(c_double), intent(inout) :: conversion(nf, n)          !! Model fish per real fish
+        real(c_double), intent(inout) :: ratio(ns, nb, n)           !! Observed over modelled fish
+        integer(c_int), intent(inout) :: passes(n)                  !! Passes used
+        integer(c_int), intent(inout) :: diagnostics(n)             !! Bits `diagnostic_`
+        integer(c_int), intent(out) :: status                       !! A code `status_`
 
-        call fit_batch(view(integers, reals), observations(fish, measure, role), values, start_ev, most_passes, &
-                       tolerance, ev, conversion, ratio, passes, doubts, status)
+        call fit_batch(unpacked(sizes, starts, integers, reals), observations(observed, measure, source), values, &
+                       start_ev, most_passes, tolerance, ev, conversion, ratio, passes, diagnostics, status)
     end subroutine fit
 
 end module chinook

@@ -1,170 +1,215 @@
-!> Fishing in both phases under ceilings and quotas, as in the CRiSP Harvest manual (University of Washington 1997).
+!> Preterminal fishing, maturation and terminal fishing, repeated until ceilings and quotas are met.
 module tyee_chinook_ceilings
     use tyee_kinds, only: wp
-    use tyee_chinook_inputs, only: inputs, lanes, fishery_settings, stock_columns, no_limit, f_closed, f_limit, &
-        f_forced, f_method, s_maturation, quota_missed, unsettled, no_retention
-    use tyee_chinook_fishing, only: phase, count_in, survey, strike, settle, landed, harvest_ratio
+    use tyee_codes, only: lanes
+    use tyee_chinook_codes, only: settable_by_fishery, columns_by_stock, no_limit, fishery_closed, fishery_limit, &
+        fishery_forced, fishery_method, cnr_harvest_ratio, diagnostic_quota_missed, diagnostic_unsettled, &
+        diagnostic_no_retention
+    use tyee_chinook_inputs, only: inputs, youngest, oldest, maturation_at, is_set
+    use tyee_chinook_equations, only: model_ceiling, next_ceiling_factor, terminal_run
+    use tyee_chinook_phase, only: phase
+    use tyee_chinook_fishing, only: check_cohorts, find_encounters, add_deaths, remove_deaths
+    use tyee_chinook_tally, only: fishery_catch
     use tyee_workspace, only: copy, clear
     implicit none
     private
     public :: fish_to_ceilings
 
     integer, parameter :: most_passes = 2000
-    real(wp), parameter :: tolerance = 1.0e-10_wp, most_k = 1.0e9_wp
+    real(wp), parameter :: tolerance = 1.0e-10_wp       !! The relative change below which k has settled
+    real(wp), parameter :: quota_tolerance = 1.0e-6_wp  !! The share of a quota that may be left uncaught
 
 contains
 
-    !> Preterminal fishing, maturation and terminal fishing, repeated with k <- k Q' / sum C until k settles.
-    !> The preterminal abundance is the same in every pass, so only fisheries whose k may move strike it again.
-    pure subroutine fish_to_ceilings(sea, run, model, year, rules, conversion, free_loss, limit, k, doubts)
-        type(phase), intent(inout) :: sea, run  !! The abundance of `sea` is set, and both are open
-        type(inputs), intent(in) :: model
-        integer, intent(in) :: year
-        real(wp), intent(in) :: rules(lanes, fishery_settings, model%fisheries)
-        real(wp), intent(in) :: conversion(lanes, model%fisheries)  !! Model fish per real fish
-        real(wp), intent(out) :: free_loss(lanes, 4, model%stocks)  !! Work space
-        real(wp), intent(out) :: limit(lanes, model%fisheries), k(lanes, model%fisheries)
-        integer, intent(out) :: doubts(lanes, model%fisheries)
-        real(wp) :: next(lanes, model%fisheries), catch(lanes, model%fisheries), moved(lanes)
-        logical :: limited(model%fisheries), late(model%fisheries), coupled, aiming, restart
+    !> Fish both phases, and find each ceiling factor. The preterminal abundance is the same in every pass, so the
+    !> deaths of fisheries whose k cannot move are added once and saved.
+    pure subroutine fish_to_ceilings(ocean, run, model, year, rules, conversion, saved_rate, limit, factor, &
+                                     diagnostics, status)
+        type(phase), intent(inout) :: ocean, run  !! Preterminal and terminal, both open. `ocean` has its abundance
+        type(inputs), intent(in) :: model         !! The model
+        integer, intent(in) :: year               !! From 1
+        real(wp), intent(in) :: rules(lanes, settable_by_fishery, model%fisheries)  !! Each fishery's columns
+        real(wp), intent(in) :: conversion(lanes, model%fisheries)                  !! Model fish per real fish
+        real(wp), intent(out) :: saved_rate(lanes, youngest:oldest, model%stocks)   !! Work space for D/Z
+        real(wp), intent(out) :: limit(lanes, model%fisheries)                      !! Q' [model fish], or no_limit
+        real(wp), intent(out) :: factor(lanes, model%fisheries)                     !! k
+        integer, intent(out) :: diagnostics(lanes, model%fisheries)                 !! Bits `diagnostic_`
+        integer, intent(inout) :: status          !! Set if a code is unknown
+        real(wp) :: next(lanes, model%fisheries), catch(lanes, model%fisheries), unsettled(lanes)
+        logical :: limited(model%fisheries), moving(model%fisheries), coupled, catch_only, restart
         integer :: pass, f
 
-        k = 1.0_wp
-        doubts = 0
-        call count_in(sea)
-        call clear(size(sea%loss), sea%loss)
+        factor = 1.0_wp
+        diagnostics = 0
+        call check_cohorts(ocean)
         do f = 1, model%fisheries
-            call convert(rules(:, :, f), conversion(:, f), limit(:, f), limited(f))
-            if (.not. sea%active(f)) cycle
-            call survey(sea, model, f, rules(:, :, f))
+            call convert_ceiling(rules(:, :, f), conversion(:, f), limit(:, f), limited(f))
+            if (.not. ocean%active(f)) cycle
+            call find_encounters(ocean, model, f, rules(:, :, f))
             if (limited(f) .and. .not. run%active(f)) then
-                k(:, f) = next_factor(k(:, f), limit(:, f), rules(:, f_forced, f), sea%free_catch(:, f))
+                factor(:, f) = next_factor(factor(:, f), limit(:, f), rules(:, :, f), ocean%free_catch(:, f))
             end if
         end do
-        coupled = any(limited .and. run%active)
-        ! A fishery that is only preterminal has its k already, unless a cohort is capped. So the others come last.
-        late = limited .and. run%active
+        ! A fishery that is only preterminal now has its k, unless a cohort is overfished.
+        moving = limited .and. run%active
+        coupled = any(moving)
         restart = .true.
         do pass = 1, most_passes
-            if (pass > 1 .and. .not. restart) call copy(size(sea%loss), free_loss, sea%loss)
             if (restart) then
-                if (pass > 1) call clear(size(sea%loss), sea%loss)
+                call clear(size(saved_rate), ocean%death_rate)
                 do f = 1, model%fisheries
-                    if (sea%active(f) .and. .not. late(f)) call strike(sea, model, year, f, rules(:, :, f), k(:, f))
+                    if (moving(f) .or. .not. ocean%active(f)) cycle
+                    call add_deaths(ocean, model, year, f, rules(:, :, f), factor(:, f), status)
                 end do
-                if (any(limited)) call copy(size(sea%loss), sea%loss, free_loss)
+                if (any(limited)) call copy(size(saved_rate), ocean%death_rate, saved_rate)
+            else
+                call copy(size(saved_rate), saved_rate, ocean%death_rate)
             end if
             do f = 1, model%fisheries
-                if (sea%active(f) .and. late(f)) call strike(sea, model, year, f, rules(:, :, f), k(:, f))
+                if (.not. (moving(f) .and. ocean%active(f))) cycle
+                call add_deaths(ocean, model, year, f, rules(:, :, f), factor(:, f), status)
             end do
-            call settle(sea)
-            ! The first pass only aims, so it leaves out the terminal deaths and the fisheries without a ceiling.
-            aiming = coupled .and. pass == 1
-            if (coupled) call fish_run(run, model, year, sea%left, rules, k, aiming, limited)
-            moved = 0.0_wp
+            call remove_deaths(ocean)
+            ! The first pass only gives a first k, for which the terminal catch under ceilings is enough.
+            catch_only = coupled .and. pass == 1
+            if (coupled) call fish_run(run, model, year, ocean%survivors, rules, factor, catch_only, limited, status)
+            unsettled = 0.0_wp
             do f = 1, model%fisheries
                 if (.not. limited(f)) cycle
-                catch(:, f) = landed(sea, model, f) + landed(run, model, f)
-                next(:, f) = next_factor(k(:, f), limit(:, f), rules(:, f_forced, f), catch(:, f))
-                moved = moved + max(abs(next(:, f) - k(:, f)) - tolerance*k(:, f), 0.0_wp)
+                catch(:, f) = fishery_catch(ocean, model, f) + fishery_catch(run, model, f)
+                next(:, f) = next_factor(factor(:, f), limit(:, f), rules(:, :, f), catch(:, f))
+                unsettled = unsettled + excess_change(factor(:, f), next(:, f))
             end do
-            if (.not. (sum(moved) > 0.0_wp .or. aiming) .or. pass == most_passes) exit
-            restart = sea%capped .and. any(late .neqv. limited)
-            if (restart) late = limited
+            if (.not. (sum(unsettled) > 0.0_wp .or. catch_only) .or. pass == most_passes) exit
+            restart = ocean%overfished .and. any(moving .neqv. limited)
+            if (restart) moving = limited
+            ! A lane that has settled keeps its factors while the others go on.
             do f = 1, model%fisheries
-                if (late(f)) k(:, f) = merge(next(:, f), k(:, f), moved > 0.0_wp)
+                if (moving(f)) factor(:, f) = merge(next(:, f), factor(:, f), unsettled > 0.0_wp)
             end do
         end do
-        if (.not. coupled) call fish_run(run, model, year, sea%left, rules, k, .false., limited)
+        if (.not. coupled) call fish_run(run, model, year, ocean%survivors, rules, factor, .false., limited, status)
         do f = 1, model%fisheries
             if (.not. limited(f)) cycle
-            call judge(k(:, f), next(:, f), limit(:, f), rules(:, f_forced, f), catch(:, f), doubts(:, f))
-            if (int(model%fishery(f_method, f, year)) /= harvest_ratio) cycle
-            where (k(:, f) <= 0.0_wp) doubts(:, f) = ior(doubts(:, f), no_retention)
+            call diagnose(factor(:, f), next(:, f), limit(:, f), rules(:, :, f), catch(:, f), diagnostics(:, f))
+            if (int(model%fishery(fishery_method, f, year)) /= cnr_harvest_ratio) cycle
+            where (factor(:, f) <= 0.0_wp) diagnostics(:, f) = ior(diagnostics(:, f), diagnostic_no_retention)
         end do
     end subroutine fish_to_ceilings
 
-    !> A fishery's ceiling in model fish, and whether any lane has one. A closed fishery has none.
-    pure subroutine convert(rules, conversion, limit, limited)
-        real(wp), intent(in) :: rules(lanes, fishery_settings), conversion(lanes)
-        real(wp), intent(out) :: limit(lanes)
-        logical, intent(out) :: limited
-        real(wp) :: given, converted
-        integer :: i, lanes_limited
-
-        lanes_limited = 0
-        !$omp simd private(given, converted) reduction(+:lanes_limited)
-        do i = 1, lanes
-            given = max(rules(i, f_limit), rules(i, f_closed)*no_limit)
-            converted = given*conversion(i)
-            limit(i) = merge(converted, no_limit, given < no_limit)
-            lanes_limited = lanes_limited + merge(1, 0, given < no_limit)
-        end do
-        limited = lanes_limited > 0
-    end subroutine convert
-
-    !> The next ceiling factor. A fishery without a ceiling or without catch keeps its own.
-    pure function next_factor(k, limit, forced, catch) result(next)
-        real(wp), intent(in) :: k(lanes), limit(lanes), forced(lanes), catch(lanes)
-        real(wp) :: next(lanes)
+    !> A fishery's ceiling in model fish. A closed fishery has none.
+    pure subroutine convert_ceiling(rules, conversion, limit, limited)
+        real(wp), intent(in) :: rules(lanes, settable_by_fishery)  !! The fishery's columns
+        real(wp), intent(in) :: conversion(lanes)                  !! Model fish per real fish
+        real(wp), intent(out) :: limit(lanes)                      !! Q' [model fish], or no_limit
+        logical, intent(out) :: limited                            !! Whether any lane has a ceiling
+        real(wp) :: given, converted, lowest
         integer :: i
 
-        !$omp simd
+        lowest = no_limit
+        !$omp simd private(given, converted) reduction(min:lowest)
         do i = 1, lanes
-            next(i) = min(k(i)*(limit(i)/max(catch(i), tiny(catch))), max(forced(i)*most_k, 1.0_wp))
-            next(i) = merge(next(i), k(i), min(catch(i), no_limit - limit(i)) > 0.0_wp)
+            given = rules(i, fishery_limit)
+            if (is_set(rules(i, fishery_closed))) given = no_limit
+            converted = model_ceiling(given, conversion(i))
+            limit(i) = merge(converted, no_limit, given < no_limit)
+            lowest = min(lowest, given)
+        end do
+        limited = lowest < no_limit
+    end subroutine convert_ceiling
+
+    !> The next k of a fishery. A lane without a ceiling keeps its own.
+    pure function next_factor(factor, limit, rules, catch) result(next)
+        real(wp), intent(in) :: factor(lanes)                      !! k
+        real(wp), intent(in) :: limit(lanes)                       !! Q' [model fish], or no_limit
+        real(wp), intent(in) :: rules(lanes, settable_by_fishery)  !! The fishery's columns
+        real(wp), intent(in) :: catch(lanes)                       !! sum C at this k [model fish]
+        real(wp) :: next(lanes)
+        real(wp) :: k, stepped
+        integer :: i
+
+        !$omp simd private(k, stepped)
+        do i = 1, lanes
+            k = factor(i)
+            stepped = next_ceiling_factor(k, limit(i), catch(i), is_set(rules(i, fishery_forced)))
+            next(i) = merge(stepped, k, limit(i) < no_limit)
         end do
     end function next_factor
 
-    !> Mark a quota that is not taken, and a factor that still moves.
-    pure subroutine judge(k, next, limit, forced, catch, doubts)
-        real(wp), intent(in) :: k(lanes), next(lanes), limit(lanes), forced(lanes), catch(lanes)
-        integer, intent(out) :: doubts(lanes)
-        real(wp) :: quota
-        integer :: i
+    !> By how much a step in k exceeds the tolerance; 0 if it has settled.
+    elemental real(wp) function excess_change(factor, next)
+        real(wp), value :: factor, next  !! k before and after the step
 
-        !$omp simd private(quota)
+        excess_change = max(abs(next - factor) - tolerance*factor, 0.0_wp)
+    end function excess_change
+
+    !> Mark a quota that is not taken, and a factor that still moves.
+    pure subroutine diagnose(factor, next, limit, rules, catch, diagnostics)
+        real(wp), intent(in) :: factor(lanes), next(lanes)         !! k, and what another step would make it
+        real(wp), intent(in) :: limit(lanes)                       !! Q' [model fish], or no_limit
+        real(wp), intent(in) :: rules(lanes, settable_by_fishery)  !! The fishery's columns
+        real(wp), intent(in) :: catch(lanes)                       !! sum C [model fish]
+        integer, intent(out) :: diagnostics(lanes)                 !! Bits `diagnostic_`
+        real(wp) :: quota
+        integer :: i, bits
+
+        !$omp simd private(quota, bits)
         do i = 1, lanes
-            quota = forced(i)*merge(limit(i), 0.0_wp, limit(i) < no_limit)
-            doubts(i) = merge(quota_missed, 0, catch(i) < quota*(1.0_wp - 1.0e-6_wp)) &
-                        + merge(unsettled, 0, abs(next(i) - k(i)) - tolerance*k(i) > 0.0_wp)
+            quota = limit(i)
+            if (quota >= no_limit) quota = 0.0_wp
+            if (.not. is_set(rules(i, fishery_forced))) quota = 0.0_wp
+            bits = 0
+            if (catch(i) < quota*(1.0_wp - quota_tolerance)) bits = diagnostic_quota_missed
+            if (excess_change(factor(i), next(i)) > 0.0_wp) bits = ior(bits, diagnostic_unsettled)
+            diagnostics(i) = bits
         end do
-    end subroutine judge
+    end subroutine diagnose
 
     !> Maturation, and terminal fishing outside the managed rivers.
-    pure subroutine fish_run(run, model, year, left, rules, k, aiming, limited)
-        type(phase), intent(inout) :: run
-        type(inputs), intent(in) :: model
-        integer, intent(in) :: year
-        real(wp), intent(in) :: left(lanes, 4, model%stocks), rules(lanes, fishery_settings, model%fisheries)
-        real(wp), intent(in) :: k(lanes, model%fisheries)
-        logical, intent(in) :: aiming, limited(model%fisheries)  !! If aiming, find only the catch of those limited
+    pure subroutine fish_run(run, model, year, at_sea, rules, factor, catch_only, limited, status)
+        type(phase), intent(inout) :: run  !! The terminal phase, open
+        type(inputs), intent(in) :: model  !! The model
+        integer, intent(in) :: year        !! From 1
+        real(wp), intent(in) :: at_sea(lanes, youngest:oldest, model%stocks)        !! Preterminal survivors [fish]
+        real(wp), intent(in) :: rules(lanes, settable_by_fishery, model%fisheries)  !! Each fishery's columns
+        real(wp), intent(in) :: factor(lanes, model%fisheries)                      !! k
+        logical, intent(in) :: catch_only                !! Whether to find only the catch of those that are limited
+        logical, intent(in) :: limited(model%fisheries)  !! Whether any lane has a ceiling
+        integer, intent(inout) :: status                 !! Set if a code is unknown
         integer :: f
 
-        call mature(model%stocks, model%stock(:, :, year), left, run%z)
-        call count_in(run)
-        if (.not. aiming) call clear(size(run%loss), run%loss)
+        call mature(model%stocks, model%stock(:, :, year), at_sea, run%abundance)
+        call check_cohorts(run)
+        if (catch_only) then
+            run%overfished = .false.
+            do f = 1, model%fisheries
+                if (.not. (run%active(f) .and. limited(f))) cycle
+                call find_encounters(run, model, f, rules(:, :, f))
+                call copy(lanes, factor(:, f), run%factor(:, f))
+            end do
+            return
+        end if
+        call clear(size(run%death_rate), run%death_rate)
         do f = 1, model%fisheries
-            if (.not. run%active(f) .or. (aiming .and. .not. limited(f))) cycle
-            call survey(run, model, f, rules(:, :, f))
-            call copy(lanes, k(:, f), run%k(:, f))
-            if (.not. aiming) call strike(run, model, year, f, rules(:, :, f), k(:, f))
+            if (.not. run%active(f)) cycle
+            call find_encounters(run, model, f, rules(:, :, f))
+            call add_deaths(run, model, year, f, rules(:, :, f), factor(:, f), status)
         end do
-        run%capped = .false.
-        if (.not. aiming) call settle(run)
+        call remove_deaths(run)
     end subroutine fish_run
 
-    pure subroutine mature(ns, stock, left, run)
-        integer, intent(in) :: ns
-        real(wp), intent(in) :: stock(stock_columns, ns), left(lanes, 4, ns)
-        real(wp), intent(out) :: run(lanes, 4, ns)
-        integer :: i, a, s
+    pure subroutine mature(ns, stock, at_sea, run)
+        integer, intent(in) :: ns                                   !! Number of stocks
+        real(wp), intent(in) :: stock(columns_by_stock, ns)         !! Their columns, which lanes share
+        real(wp), intent(in) :: at_sea(lanes, youngest:oldest, ns)  !! Preterminal survivors [fish]
+        real(wp), intent(out) :: run(lanes, youngest:oldest, ns)    !! T [fish]
+        integer :: i, age, s
 
         do s = 1, ns
-            do a = 1, 4
+            do age = youngest, oldest
                 !$omp simd
                 do i = 1, lanes
-                    run(i, a, s) = stock(s_maturation + a - 1, s)*left(i, a, s)
+                    run(i, age, s) = terminal_run(at_sea(i, age, s), stock(maturation_at(age), s))
                 end do
             end do
         end do

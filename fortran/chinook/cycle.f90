@@ -1,242 +1,194 @@
 !> The annual cycle of the Chinook Model, as in section F.2 of the Pacific Salmon Commission's overview of it.
 module tyee_chinook_cycle
     use tyee_kinds, only: wp
-    use tyee_codes, only: status_ok, status_no_memory
-    use tyee_chinook_inputs, only: inputs, lanes, load_year, fishery_settings, stock_settings, f_river, s_mortality, &
-        s_recruitment, s_dam_survival, s_fixed, l_goal, l_cohort, overfished
-    use tyee_chinook_fishing, only: phase, prepare, open_fishery
+    use tyee_codes, only: lanes
+    use tyee_chinook_codes, only: first_adult_age, settable_by_stock, fishery_river, stock_recruitment, &
+        stock_dam_survival, stock_fixed, life_goal, phase_preterminal, phase_terminal, diagnostic_overfished
+    use tyee_chinook_inputs, only: inputs, youngest, oldest, fished_ages, mortality_at, cohort_at, is_set
+    use tyee_chinook_equations, only: one, natural_survivors, immature_fish, spawners, fixed_escapement_share
+    use tyee_chinook_settings, only: apply_settings
+    use tyee_chinook_phase, only: phase_river
+    use tyee_chinook_fishing, only: open_fishery
     use tyee_chinook_ceilings, only: fish_to_ceilings
-    use tyee_chinook_production, only: production
     use tyee_chinook_river, only: manage_rivers
-    use tyee_workspace, only: workspace, reserve, carve, copy
+    use tyee_chinook_production, only: produce
+    use tyee_chinook_state, only: state
+    use tyee_workspace, only: copy
     implicit none
     private
-    public :: prepare_state, load_lanes, advance
-
-    integer, parameter, public :: ocean = 1, terminal = 2, river = 3
-
-    !> A block of evaluations, as one year leaves it.
-    type, public :: state
-        type(phase) :: phases(3)
-        real(wp), allocatable :: values(:, :)      !! (lane, setting)
-        real(wp), allocatable :: ev(:, :, :)       !! (lane, stock, brood): broods up to 0 scale the first cohorts
-        real(wp), allocatable :: conversion(:, :)  !! (lane, fishery): model fish per real fish
-        real(wp), allocatable :: effort(:, :)      !! (lane, river): u
-        type(workspace) :: space
-        real(wp), pointer, contiguous :: fishery(:, :, :) => null()  !! (lane, column, fishery)
-        real(wp), pointer, contiguous :: stock(:, :, :) => null()    !! (lane, column, stock)
-        real(wp), pointer, contiguous :: cohort(:, :, :) => null()   !! (lane, age 1 to 5, stock): N
-        real(wp), pointer, contiguous :: escaped(:, :, :) => null()  !! (lane, age 2 to 5, stock): E
-        real(wp), pointer, contiguous :: young(:, :, :) => null()    !! Next year's ages 1 and 2
-        real(wp), pointer, contiguous :: surplus(:, :, :) => null()  !! Set only for stocks under fixed escapement
-        real(wp), pointer, contiguous :: limit(:, :) => null()       !! (lane, fishery): Q'
-        real(wp), pointer, contiguous :: k(:, :) => null()
-        real(wp), pointer, contiguous :: free_loss(:, :, :) => null(), decay(:, :, :) => null()  !! Work space
-        integer, allocatable :: doubts(:, :)       !! (lane, fishery): this year's
-        integer :: all_doubts(lanes)               !! Of every year so far
-    end type state
+    public :: run_year
 
 contains
 
-    !> Allocate a state.
-    pure subroutine prepare_state(self, model, settings, status)
-        type(state), target, intent(out) :: self
-        type(inputs), intent(in) :: model
-        integer, intent(in) :: settings
-        integer, intent(out) :: status
-        integer :: i, slots, failure
+    !> Ageing, natural mortality, preterminal fishing, maturation, terminal fishing, escapement and production.
+    pure subroutine run_year(self, model, year, status)
+        type(state), intent(inout) :: self  !! As the year before left it
+        type(inputs), intent(in) :: model   !! The model
+        integer, intent(in) :: year         !! Years must come in order, from 1
+        integer, intent(inout) :: status    !! Set if a code is unknown
 
-        status = status_no_memory
-        do i = ocean, river
-            call prepare(self%phases(i), model, min(i, terminal), i == river, failure)
-            if (failure /= 0) return
-        end do
-        associate (ns => model%stocks, nf => model%fisheries)
-            slots = size(self%phases(river)%kept, 3)
-            call reserve(self%space, (fishery_settings + 2)*nf + (stock_settings + 15)*ns + 4*slots, failure)
-            if (failure /= 0) return
-            call carve(self%space, self%fishery, fishery_settings, nf)
-            call carve(self%space, self%stock, stock_settings, ns)
-            call carve(self%space, self%cohort, 5, ns)
-            call carve(self%space, self%young, 2, ns)
-            call carve(self%space, self%surplus, 4, ns)
-            call carve(self%space, self%free_loss, 4, ns)
-            call carve(self%space, self%limit, 1, nf)
-            call carve(self%space, self%k, 1, nf)
-            call carve(self%space, self%decay, 4, slots)
-            allocate (self%values(lanes, settings), self%ev(lanes, ns, -4:model%years), self%conversion(lanes, nf), &
-                      self%effort(lanes, model%rivers), self%doubts(lanes, nf))
-            status = status_ok
+        associate (ocean => self%phases(phase_preterminal), run => self%phases(phase_terminal), &
+                   river => self%phases(phase_river))
+            call apply_settings(model, year, self%values, self%rules, self%biology, status)
+            if (year == 1) then
+                call set_first_cohorts(self, model)
+                self%all_diagnostics = 0
+            else
+                call age_cohorts(model%stocks, self%young, ocean%survivors, run%abundance, self%cohort)
+            end if
+            call apply_natural_mortality(model%stocks, self%biology, self%cohort, ocean%abundance)
+            call open_fisheries(self, model, year)
+            call fish_to_ceilings(ocean, run, model, year, self%rules, self%conversion, self%saved_rate, self%limit, &
+                                  self%factor, self%diagnostics, status)
+            self%last_phase = phase_terminal
+            if (any(river%active)) then
+                self%last_phase = phase_river
+                call copy(size(run%survivors), run%survivors, river%abundance)
+                call manage_rivers(river, model, year, self%rules, self%catchability, self%effort, self%diagnostics, &
+                                   status)
+            end if
         end associate
-    end subroutine prepare_state
+        self%escaped => self%phases(self%last_phase)%survivors
+        call spawn(model, year, self%biology, self%cohort, self%ev(:, :, year), self%escaped, self%surplus, &
+                   self%young, status)
+        call gather_diagnostics(self, model)
+    end subroutine run_year
 
-    !> Take the evaluations from `start` on; the last one fills spare lanes.
-    pure subroutine load_lanes(self, start, values, ev, conversion)
-        type(state), intent(inout) :: self
-        integer, intent(in) :: start
-        real(wp), contiguous, intent(in) :: values(:, :)      !! (evaluation, setting)
-        real(wp), contiguous, intent(in) :: ev(:, :, :)       !! (stock, brood, evaluation), or one for all
-        real(wp), contiguous, intent(in) :: conversion(:, :)  !! (fishery, evaluation), or one for all
-        integer :: i, n
-
-        do i = 1, lanes
-            n = min(start + i - 1, size(values, 1))
-            self%values(i, :) = values(n, :)
-            if (start > 1 .and. size(ev, 3) == 1) cycle
-            self%ev(i, :, :) = ev(:, :, min(n, size(ev, 3)))
-            self%conversion(i, :) = conversion(:, min(n, size(ev, 3)))
-        end do
-    end subroutine load_lanes
-
-    !> Run one year. Years must come in order, from 1.
-    pure subroutine advance(self, model, year)
-        type(state), intent(inout) :: self
-        type(inputs), intent(in) :: model
-        integer, intent(in) :: year
-        integer :: last, f
-
-        call load_year(model, year, self%values, self%fishery, self%stock)
-        if (year == 1) then
-            call first_cohorts(self, model)
-            self%all_doubts = 0
-        else
-            call grow_older(model%stocks, self%young, self%phases(ocean)%left, self%phases(terminal)%z, self%cohort)
-        end if
-        call overwinter(model%stocks, self%stock, self%cohort, self%phases(ocean)%z)
-        call open_fisheries(self, model, year)
-        call fish_to_ceilings(self%phases(ocean), self%phases(terminal), model, year, self%fishery, self%conversion, &
-                              self%free_loss, self%limit, self%k, self%doubts)
-        last = terminal
-        if (any(self%phases(river)%active)) then
-            last = river
-            call copy(4*lanes*model%stocks, self%phases(terminal)%left, self%phases(river)%z)
-            call manage_rivers(self%phases(river), model, year, self%fishery, self%decay, self%effort, self%doubts)
-        end if
-        self%escaped => self%phases(last)%left
-        call spawn(model, year, self%stock, self%cohort, self%ev(:, :, year), self%escaped, self%surplus, self%young)
-        do f = ocean, last
-            if (.not. self%phases(f)%capped) cycle
-            call note_overfishing(4*model%stocks, self%phases(f)%z, self%phases(f)%exposed, self%all_doubts)
-        end do
-        do f = 1, model%fisheries
-            self%all_doubts = ior(self%all_doubts, self%doubts(1:lanes, f))
-        end do
-    end subroutine advance
-
-    pure subroutine first_cohorts(self, model)
-        type(state), intent(inout) :: self
-        type(inputs), intent(in) :: model
-        integer :: s, a
+    !> The first year's cohorts, each times the EV scalar of its brood. If age 1 is not given, it replaces age 2.
+    pure subroutine set_first_cohorts(self, model)
+        type(state), intent(inout) :: self  !! It has the first year's biology
+        type(inputs), intent(in) :: model   !! Gives the cohorts
+        real(wp) :: given(lanes)
+        integer :: s, age
 
         do s = 1, model%stocks
-            do a = 1, 5
-                self%cohort(:, a, s) = model%life(l_cohort + a - 1, s)
+            do age = 1, oldest
+                given = model%life(cohort_at(age), s)
+                if (age == 1 .and. model%life(cohort_at(1), s) < 0.0_wp) then
+                    given = model%life(cohort_at(2), s)/natural_survivors(one, self%biology(:, mortality_at(1), s))
+                end if
+                self%cohort(:, age, s) = given*self%ev(:, s, 1 - age)
             end do
-            if (model%life(l_cohort, s) < 0.0_wp) then
-                self%cohort(:, 1, s) = self%cohort(:, 2, s)/(1.0_wp - self%stock(:, s_mortality, s))
-            end if
-            self%cohort(:, :, s) = self%cohort(:, :, s)*self%ev(:, s, 0:-4:-1)
         end do
-    end subroutine first_cohorts
+    end subroutine set_first_cohorts
 
-    pure subroutine grow_older(ns, young, left, mature, cohort)
-        integer, intent(in) :: ns
-        real(wp), intent(in) :: young(lanes, 2, ns), left(lanes, 4, ns), mature(lanes, 4, ns)
-        real(wp), intent(out) :: cohort(lanes, 5, ns)
-        integer :: i, s
+    pure subroutine age_cohorts(ns, young, at_sea, mature, cohort)
+        integer, intent(in) :: ns                                   !! Number of stocks
+        real(wp), intent(in) :: young(lanes, youngest, ns)          !! This year's N at ages 1 and 2 [fish]
+        real(wp), intent(in) :: at_sea(lanes, youngest:oldest, ns)  !! Last year's preterminal survivors [fish]
+        real(wp), intent(in) :: mature(lanes, youngest:oldest, ns)  !! Last year's terminal run [fish]
+        real(wp), intent(out) :: cohort(lanes, oldest, ns)          !! N [fish]
+        integer :: i, s, age
 
         do s = 1, ns
             !$omp simd
             do i = 1, lanes
-                cohort(i, 1, s) = young(i, 1, s)
-                cohort(i, 2, s) = young(i, 2, s)
-                cohort(i, 3, s) = left(i, 1, s) - mature(i, 1, s)
-                cohort(i, 4, s) = left(i, 2, s) - mature(i, 2, s)
-                cohort(i, 5, s) = left(i, 3, s) - mature(i, 3, s)
-            end do
-        end do
-    end subroutine grow_older
-
-    pure subroutine overwinter(ns, rules, cohort, x)
-        integer, intent(in) :: ns
-        real(wp), intent(in) :: rules(lanes, stock_settings, ns), cohort(lanes, 5, ns)
-        real(wp), intent(out) :: x(lanes, 4, ns)
-        integer :: i, a, s
-
-        do s = 1, ns
-            do a = 1, 4
-                !$omp simd
-                do i = 1, lanes
-                    x(i, a, s) = cohort(i, a + 1, s)*(1.0_wp - rules(i, s_mortality + a, s))
+                do age = 1, youngest
+                    cohort(i, age, s) = young(i, age, s)
+                end do
+                do age = youngest, oldest - 1
+                    cohort(i, age + 1, s) = immature_fish(at_sea(i, age, s), mature(i, age, s))
                 end do
             end do
         end do
-    end subroutine overwinter
+    end subroutine age_cohorts
 
-    !> Decide which fisheries act in which phase.
-    pure subroutine open_fisheries(self, model, year)
-        type(state), intent(inout) :: self
-        type(inputs), intent(in) :: model
-        integer, intent(in) :: year
-        integer :: f, n
-        logical :: managed
+    pure subroutine apply_natural_mortality(ns, biology, cohort, survivors)
+        integer, intent(in) :: ns                                       !! Number of stocks
+        real(wp), intent(in) :: biology(lanes, settable_by_stock, ns)   !! Their columns
+        real(wp), intent(in) :: cohort(lanes, oldest, ns)               !! N [fish]
+        real(wp), intent(out) :: survivors(lanes, youngest:oldest, ns)  !! X [fish]
+        integer :: i, age, s
 
-        do n = ocean, terminal
-            associate (p => self%phases(n)%low, q => self%phases(n)%high)
-                call copy(4*(q - p + 1), model%rate(:, p:q, year), self%phases(n)%rate)
-            end associate
-        end do
-        do f = 1, model%fisheries
-            managed = model%fishery(f_river, f, year) > 0.5_wp
-            self%phases(ocean)%active(f) = model%first(f + 1, ocean) > model%first(f, ocean)
-            self%phases(terminal)%active(f) = model%first(f + 1, terminal) > model%first(f, terminal)
-            if (managed) self%phases(terminal)%active(f) = .false.
-            self%phases(river)%active(f) = managed
-            do n = ocean, terminal
-                if (self%phases(n)%active(f)) call open_fishery(self%phases(n), f, self%fishery(:, :, f))
+        do s = 1, ns
+            do age = youngest, oldest
+                !$omp simd
+                do i = 1, lanes
+                    survivors(i, age, s) = natural_survivors(cohort(i, age, s), biology(i, mortality_at(age), s))
+                end do
             end do
+        end do
+    end subroutine apply_natural_mortality
+
+    !> Decide which fisheries act in which phase, and give them the year's rates.
+    pure subroutine open_fisheries(self, model, year)
+        type(state), intent(inout) :: self  !! It has the year's rules
+        type(inputs), intent(in) :: model   !! The model
+        integer, intent(in) :: year         !! From 1
+        integer :: f, which
+
+        self%phases(phase_river)%active(:) = int(model%fishery(fishery_river, :, year)) > 0
+        do which = phase_preterminal, phase_terminal
+            associate (fishing => self%phases(which))
+                call copy(size(fishing%rate), model%rate(:, fishing%low:fishing%high, year), fishing%rate)
+                do f = 1, model%fisheries
+                    fishing%active(f) = fishing%first_pair(f + 1) > fishing%first_pair(f)
+                    if (which == phase_terminal .and. self%phases(phase_river)%active(f)) fishing%active(f) = .false.
+                    if (fishing%active(f)) call open_fishery(fishing, f, self%rules(:, :, f))
+                end do
+            end associate
         end do
     end subroutine open_fisheries
 
-    !> Fixed escapement, and next year's ages 1 and 2.
-    pure subroutine spawn(model, year, rules, cohort, ev, escaped, surplus, young)
-        type(inputs), intent(in) :: model
-        integer, intent(in) :: year
-        real(wp), intent(in) :: rules(lanes, stock_settings, model%stocks), cohort(lanes, 5, model%stocks)
-        real(wp), intent(in) :: ev(lanes, model%stocks)
-        real(wp), intent(inout) :: escaped(lanes, 4, model%stocks), surplus(lanes, 4, model%stocks)
-        real(wp), intent(out) :: young(lanes, 2, model%stocks)
-        real(wp) :: spawners(lanes), kept(lanes), produced(lanes), dam_survival
-        integer :: s, a, i
+    !> Apply any policy of fixed escapement, and find next year's ages 1 and 2.
+    pure subroutine spawn(model, year, biology, cohort, ev, escaped, surplus, young, status)
+        type(inputs), intent(in) :: model  !! The model
+        integer, intent(in) :: year        !! From 1
+        real(wp), intent(in) :: biology(lanes, settable_by_stock, model%stocks)   !! Each stock's columns
+        real(wp), intent(in) :: cohort(lanes, oldest, model%stocks)               !! N [fish]
+        real(wp), intent(in) :: ev(lanes, model%stocks)                           !! EV scalars of this brood
+        real(wp), intent(inout) :: escaped(lanes, youngest:oldest, model%stocks)  !! E, less any surplus [fish]
+        real(wp), intent(inout) :: surplus(lanes, youngest:oldest, model%stocks)  !! Set under fixed escapement [fish]
+        real(wp), intent(out) :: young(lanes, youngest, model%stocks)             !! Next year's N [fish]
+        integer, intent(inout) :: status   !! Set if a curve is unknown
+        real(wp) :: spawning(lanes), share(lanes), produced(lanes), dam_survival
+        integer :: s, age, i
 
         do s = 1, model%stocks
-            dam_survival = model%stock(s_dam_survival, s, year)
+            dam_survival = model%stock(stock_dam_survival, s, year)
             !$omp simd
             do i = 1, lanes
-                spawners(i) = dam_survival*(escaped(i, 2, s) + escaped(i, 3, s) + escaped(i, 4, s))
+                spawning(i) = spawners(sum(escaped(i, first_adult_age:oldest, s)), dam_survival)
             end do
-            if (model%stock(s_fixed, s, year) > 0.5_wp) then
-                kept = model%life(l_goal, s)/max(spawners, model%life(l_goal, s))
-                spawners = min(spawners, model%life(l_goal, s))
-                surplus(:, 1, s) = 0.0_wp
-                do a = 2, 4
-                    surplus(:, a, s) = escaped(:, a, s)*(1.0_wp - kept)
-                    escaped(:, a, s) = escaped(:, a, s)*kept
+            if (is_set(model%stock(stock_fixed, s, year))) then
+                share = fixed_escapement_share(spawning, model%life(life_goal, s))
+                spawning = min(spawning, model%life(life_goal, s))
+                surplus(:, youngest, s) = 0.0_wp
+                do age = first_adult_age, oldest
+                    surplus(:, age, s) = escaped(:, age, s)*(1.0_wp - share)
+                    escaped(:, age, s) = escaped(:, age, s)*share
                 end do
             end if
-            call production(model, year, s, rules, spawners, produced)
+            call produce(model, year, s, biology, spawning, produced, status)
             !$omp simd
             do i = 1, lanes
-                young(i, 1, s) = produced(i)*ev(i, s)*rules(i, s_recruitment, s)
-                young(i, 2, s) = cohort(i, 1, s)*(1.0_wp - rules(i, s_mortality, s))
+                young(i, 1, s) = produced(i)*ev(i, s)*biology(i, stock_recruitment, s)
+                young(i, 2, s) = natural_survivors(cohort(i, 1, s), biology(i, mortality_at(1), s))
             end do
         end do
     end subroutine spawn
 
-    pure subroutine note_overfishing(n, z, exposed, doubts)
-        integer, intent(in) :: n
-        real(wp), intent(in) :: z(lanes, n), exposed(lanes, n)
-        integer, intent(inout) :: doubts(lanes)
+    !> Add this year's diagnostics to those of earlier years.
+    pure subroutine gather_diagnostics(self, model)
+        type(state), intent(inout) :: self  !! At the end of a year
+        type(inputs), intent(in) :: model   !! Gives the sizes
+        integer :: which, f
+
+        do which = phase_preterminal, self%last_phase
+            if (.not. self%phases(which)%overfished) cycle
+            call mark_overfished(fished_ages*model%stocks, self%phases(which)%abundance, self%phases(which)%exposed, &
+                                 self%all_diagnostics)
+        end do
+        do f = 1, model%fisheries
+            self%all_diagnostics = ior(self%all_diagnostics, self%diagnostics(1:lanes, f))
+        end do
+    end subroutine gather_diagnostics
+
+    !> Mark the lanes in which a cohort's deaths were scaled down.
+    pure subroutine mark_overfished(n, abundance, exposed, diagnostics)
+        integer, intent(in) :: n                                        !! Number of cohorts
+        real(wp), intent(in) :: abundance(lanes, n), exposed(lanes, n)  !! Z, before and after scaling down [fish]
+        integer, intent(inout) :: diagnostics(lanes)                    !! Bits `diagnostic_`, added to
         real(wp) :: excess(lanes)
         integer :: i, j
 
@@ -244,10 +196,10 @@ contains
         do j = 1, n
             !$omp simd
             do i = 1, lanes
-                excess(i) = excess(i) + (z(i, j) - exposed(i, j))
+                excess(i) = excess(i) + (abundance(i, j) - exposed(i, j))
             end do
         end do
-        where (excess > 0.0_wp) doubts = ior(doubts, overfished)
-    end subroutine note_overfishing
+        where (excess > 0.0_wp) diagnostics = ior(diagnostics, diagnostic_overfished)
+    end subroutine mark_overfished
 
 end module tyee_chinook_cycle

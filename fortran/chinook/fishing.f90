@@ -1,135 +1,69 @@
-!> Fishing in one phase of the year: landed catch, shakers, non-retention and drop-off.
-!> The equations are those of the CRiSP Harvest manual (University of Washington 1997); docs/chinook.md has them.
-!> Ages 2 to 5 have the indices 1 to 4.
+!> Fishing in one phase of the year. For each fishery call open_fishery, find_encounters and add_deaths; then call
+!> remove_deaths. Only the last two depend on the ceiling factors.
 module tyee_chinook_fishing
     use tyee_kinds, only: wp
-    use tyee_chinook_inputs, only: inputs, lanes, fishery_settings, f_effort, f_closed, f_pnv, f_sublegal_mortality, &
-        f_legal_mortality, f_dropoff, f_method, f_season, f_legal_selectivity, f_sublegal_selectivity, &
-        f_legal_per_landed, f_sublegal_per_landed
-    use tyee_chinook_pairs, only: survey_pairs, survey_present, strike_pairs, strike_present, landed_pairs
-    use tyee_workspace, only: workspace, reserve, carve, clear, copy
+    use tyee_codes, only: lanes, status_bad_input
+    use tyee_chinook_codes, only: columns_by_fishery, settable_by_fishery, fishery_effort, fishery_closed, &
+        fishery_sublegal_mortality, fishery_legal_mortality, fishery_drop_off, fishery_method, fishery_season, &
+        fishery_legal_selectivity, fishery_sublegal_selectivity, fishery_legal_per_landed, &
+        fishery_sublegal_per_landed, cnr_none, cnr_season_length, cnr_harvest_ratio, cnr_reported_encounters
+    use tyee_chinook_inputs, only: inputs, youngest, oldest, fished_ages, pnv_at, is_set
+    use tyee_chinook_equations, only: one, proportion_vulnerable, landed_catch, encounter_rate, sublegal_encounters, &
+        cnr_ratio_by_season_length, cnr_ratio_by_harvest_ratio, cnr_ratio_by_reported_encounters, &
+        legal_incidental_deaths, sublegal_incidental_deaths, fishing_survivors, exposed_abundance
+    use tyee_chinook_phase, only: phase, ages_at_once
+    use tyee_chinook_pairs, only: weigh_and_sum, sum_present, add_weighted_deaths, add_present_deaths
+    use tyee_workspace, only: clear, copy
     implicit none
     private
-    public :: prepare, share_kept, open_fishery, count_in, survey, strike, settle, landed, death_rates
-
-    integer, parameter, public :: season_length = 1, harvest_ratio = 2, reported_encounters = 3
-
-    !> Fisheries that act at once on one abundance.
-    type, public :: phase
-        integer :: low, high                    !! Its range of pairs
-        logical :: capped                       !! Whether deaths would exceed some cohort, in some lane
-        integer, allocatable :: first(:)        !! (fishery + 1): its first pair
-        logical :: by_pair                      !! Whether each pair has its own column of `kept`
-        integer, allocatable :: ages(:, :)      !! (first or last, fishery): the ages that it has in this phase
-        integer, allocatable :: slot(:)         !! (pair): its column of `kept`
-        logical, allocatable :: active(:)       !! (fishery): whether it fishes in this phase, this year
-        logical :: stocked                      !! Whether every cohort has fish, in every lane
-        logical, allocatable :: all_fished(:)   !! (fishery): whether each pair has a harvest rate at this effort
-        logical, allocatable :: all_present(:)  !! (fishery): whether every w is 1, as it mostly is
-        real(wp), allocatable :: rate(:, :)     !! (age, pair): the factor of the harvest rate that lanes share
-        type(workspace) :: space
-        real(wp), pointer, contiguous :: kept(:, :, :) => null()     !! (lane, age, slot): the other factor, before k
-        real(wp), pointer, contiguous :: weight(:, :) => null()      !! (lane, pair): w
-        real(wp), pointer, contiguous :: z(:, :, :) => null()        !! (lane, age, stock): abundance
-        real(wp), pointer, contiguous :: loss(:, :, :) => null()     !! Deaths per fish, which may exceed 1
-        real(wp), pointer, contiguous :: exposed(:, :, :) => null()  !! Z, scaled down where the loss exceeds 1
-        real(wp), pointer, contiguous :: left(:, :, :) => null()     !! Survivors
-        real(wp), pointer, contiguous :: scaled(:, :, :) => null()   !! Holds `exposed` when it is not `z` itself
-        real(wp), pointer, contiguous :: free_catch(:, :) => null()  !! (lane, fishery): sum C at k = 1
-        real(wp), pointer, contiguous :: meeting(:, :) => null()     !! sum C / sum(w Z PV) at k = 1
-        real(wp), pointer, contiguous :: small(:, :) => null()       !! sum U / sum C
-        real(wp), pointer, contiguous :: k(:, :) => null()           !! Ceiling factor
-        real(wp), pointer, contiguous :: rho(:, :, :) => null()      !! (lane, legal or sublegal, fishery)
-    end type phase
+    public :: scale_pv, open_fishery, check_cohorts, find_encounters, add_deaths, remove_deaths
 
 contains
 
-    !> Allocate a phase over the preterminal (1) or terminal (2) pairs. `by_pair` gives each pair its own `kept`.
-    pure subroutine prepare(self, model, which, by_pair, failure)
-        type(phase), target, intent(out) :: self
-        type(inputs), intent(in) :: model
-        integer, intent(in) :: which
-        logical, intent(in) :: by_pair
-        integer, intent(out) :: failure
-        integer :: f, p, slots
+    !> PV times a fishery's relative effort, which is the part of FP that differs between lanes.
+    pure subroutine scale_pv(rules, scaled_pv)
+        real(wp), intent(in) :: rules(lanes, settable_by_fishery)   !! The fishery's columns
+        real(wp), intent(out) :: scaled_pv(lanes, youngest:oldest)  !! 0 if it is closed
+        real(wp) :: effort
+        integer :: i, age
 
-        associate (ns => model%stocks, nf => model%fisheries, low => self%low, high => self%high)
-            low = model%first(1, which)
-            high = model%first(nf + 1, which) - 1
-            slots = merge(high - low + 1, nf, by_pair)
-            call reserve(self%space, 4*slots + high - low + 1 + 16*ns + 6*nf, failure)
-            if (failure /= 0) return
-            call carve(self%space, self%kept, 4, slots)
-            call carve(self%space, self%weight, low, high)
-            call carve(self%space, self%z, 4, ns)
-            call carve(self%space, self%loss, 4, ns)
-            call carve(self%space, self%left, 4, ns)
-            call carve(self%space, self%scaled, 4, ns)
-            call carve(self%space, self%free_catch, 1, nf)
-            call carve(self%space, self%meeting, 1, nf)
-            call carve(self%space, self%small, 1, nf)
-            call carve(self%space, self%k, 1, nf)
-            call carve(self%space, self%rho, 2, nf)
-            allocate (self%first(nf + 1), self%slot(low:high), self%active(nf), self%rate(4, low:high))
-            allocate (self%ages(2, nf), self%all_fished(nf), self%all_present(nf))
-            self%stocked = .false.
-            self%all_fished(:) = .false.
-            self%all_present(:) = .false.
-            self%by_pair = by_pair
-            self%first(:) = model%first(:, which)
-            self%active(:) = .false.
-            self%rate(:, :) = 1.0_wp
-            do f = 1, nf
-                self%ages(:, f) = [3, 2]
-                do p = self%first(f), self%first(f + 1) - 1
-                    if (model%in_phase(1, p) > 0.0_wp) self%ages(1, f) = 1
-                    if (model%in_phase(2, p) > 0.0_wp) self%ages(2, f) = 4
-                    self%slot(p) = merge(p - low + 1, f, by_pair)
-                end do
-            end do
-        end associate
-    end subroutine prepare
-
-    !> The share of the base harvest rate that a fishery's effort and size limit leave, by age.
-    pure subroutine share_kept(rules, kept)
-        real(wp), intent(in) :: rules(lanes, fishery_settings)
-        real(wp), intent(out) :: kept(lanes, 4)
-        integer :: i, a
-
-        do a = 1, 4
-            !$omp simd
-            do i = 1, lanes
-                kept(i, a) = rules(i, f_effort)*(1.0_wp - rules(i, f_closed))*(1.0_wp - rules(i, f_pnv + a - 1))
+        !$omp simd private(effort)
+        do i = 1, lanes
+            effort = rules(i, fishery_effort)
+            if (is_set(rules(i, fishery_closed))) effort = 0.0_wp
+            do age = youngest, oldest
+                scaled_pv(i, age) = effort*proportion_vulnerable(rules(i, pnv_at(age)))
             end do
         end do
-    end subroutine share_kept
+    end subroutine scale_pv
 
-    !> Set a fishery's effort and size limit for the year, once the phase has the year's rates.
+    !> Set a fishery's effort and size limit for the year.
     pure subroutine open_fishery(self, f, rules)
-        type(phase), intent(inout) :: self
-        integer, intent(in) :: f
-        real(wp), intent(in) :: rules(lanes, fishery_settings)
+        type(phase), intent(inout) :: self                         !! It has the year's rates
+        integer, intent(in) :: f                                   !! The fishery
+        real(wp), intent(in) :: rules(lanes, settable_by_fishery)  !! Its columns
         real(wp) :: least
         integer :: p
 
-        call share_kept(rules, self%kept(:, :, f))
+        call scale_pv(rules, self%scaled_pv(:, :, f))
         least = 1.0_wp
-        do p = self%first(f), self%first(f + 1) - 1
-            least = min(least, (self%rate(1, p) + self%rate(2, p)) + (self%rate(3, p) + self%rate(4, p)))
+        do p = self%first_pair(f), self%first_pair(f + 1) - 1
+            least = min(least, sum(self%rate(youngest:oldest, p)))
         end do
-        self%all_fished(f) = least > 0.0_wp .and. all_positive(4, self%kept(:, :, f))
+        self%all_fished(f) = least > 0.0_wp .and. all_positive(fished_ages, self%scaled_pv(:, :, f))
     end subroutine open_fishery
 
-    !> Take note of a new abundance.
-    pure subroutine count_in(self)
-        type(phase), intent(inout) :: self
+    !> Note whether every cohort has fish. If so, a stock with a harvest rate is present without further test.
+    pure subroutine check_cohorts(self)
+        type(phase), intent(inout) :: self  !! It has a new abundance
 
-        self%stocked = all_positive(size(self%z, 2)*size(self%z, 3), self%z)
-    end subroutine count_in
+        self%has_every_cohort = all_positive(fished_ages*size(self%abundance, 3), self%abundance)
+    end subroutine check_cohorts
 
+    !> all(values > 0), in a form that vectorises.
     pure logical function all_positive(rows, values)
-        integer, intent(in) :: rows
-        real(wp), intent(in) :: values(lanes, rows)
+        integer, intent(in) :: rows                  !! At least 1
+        real(wp), intent(in) :: values(lanes, rows)  !! In any unit
         real(wp) :: least(lanes), half(lanes/2)
         integer :: i, j
 
@@ -144,192 +78,193 @@ contains
         all_positive = count(half > 0.0_wp) == lanes/2
     end function all_positive
 
-    !> The sums of a fishery that do not depend on its ceiling factor.
-    pure subroutine survey(self, model, f, rules)
-        type(phase), intent(inout) :: self
-        type(inputs), intent(in) :: model
-        integer, intent(in) :: f
-        real(wp), intent(in) :: rules(lanes, fishery_settings)
-        real(wp) :: met(lanes, 4), share
+    !> Find a fishery's stock weights, catch and sublegal encounters at k = 1.
+    pure subroutine find_encounters(self, model, f, rules)
+        type(phase), intent(inout) :: self                         !! It has its abundance
+        type(inputs), intent(in) :: model                          !! Gives the pairs
+        integer, intent(in) :: f                                   !! An open fishery
+        real(wp), intent(in) :: rules(lanes, settable_by_fishery)  !! Its columns
+        real(wp) :: pool(lanes, youngest:oldest)
         logical :: were_present
-        integer :: a
+        integer :: age
 
-        share = merge(1.0_wp, 0.0_wp, model%catch_share)
         were_present = self%all_present(f)
-        self%all_present(f) = self%stocked .and. self%all_fished(f) .and. .not. model%catch_share
-        associate (p => self%first(f), q => self%first(f + 1) - 1)
+        self%all_present(f) = self%has_every_cohort .and. self%all_fished(f) .and. .not. model%catch_share
+        associate (p => self%first_pair(f), q => self%first_pair(f + 1) - 1)
             if (self%all_present(f)) then
                 if (.not. were_present) self%weight(:, p:q) = 1.0_wp
-                met = 0.0_wp
+                pool = 0.0_wp
                 call clear(lanes, self%free_catch(:, f))
-                do a = self%ages(1, f), self%ages(2, f), 2
-                    call survey_present(q - p + 1, model%stocks, a, model%stock_of(p:q), self%rate(:, p:q), &
-                                        model%in_phase(:, p:q), self%kept(:, :, f), self%z, self%free_catch(:, f), met)
+                do age = self%first_age(f), self%last_age(f), ages_at_once
+                    call sum_present(q - p + 1, model%stocks, age, model%stock_of(p:q), self%rate(:, p:q), &
+                                     model%in_phase(:, p:q), self%scaled_pv(:, :, f), self%abundance, &
+                                     self%free_catch(:, f), pool)
                 end do
             else
-                call survey_pairs(q - p + 1, model%stocks, size(self%kept, 3), model%stock_of(p:q), self%slot(p:q), &
-                                  self%rate(:, p:q), model%in_phase(:, p:q), self%kept, self%z, share, &
-                                  self%weight(:, p:q), self%free_catch(:, f), met)
+                call weigh_and_sum(q - p + 1, model%stocks, size(self%scaled_pv, 3), model%stock_of(p:q), &
+                                   self%slot(p:q), self%rate(:, p:q), model%in_phase(:, p:q), self%scaled_pv, &
+                                   self%abundance, model%catch_share, self%weight(:, p:q), self%free_catch(:, f), pool)
             end if
         end associate
-        call encounter_ratios(rules, self%free_catch(:, f), met, self%meeting(:, f), self%small(:, f))
-    end subroutine survey
+        call find_sublegals(rules, self%free_catch(:, f), pool, self%encounter_rate(:, f), &
+                            self%sublegal_per_landed(:, f))
+    end subroutine find_encounters
 
-    pure subroutine encounter_ratios(rules, catch, met, meeting, small)
-        real(wp), intent(in) :: rules(lanes, fishery_settings), catch(lanes), met(lanes, 4)
-        real(wp), intent(out) :: meeting(lanes), small(lanes)
-        real(wp) :: legal, sublegal
-        integer :: i
+    !> How often a fishery meets sublegal fish.
+    pure subroutine find_sublegals(rules, catch, pool, rate, per_landed)
+        real(wp), intent(in) :: rules(lanes, settable_by_fishery)  !! The fishery's columns
+        real(wp), intent(in) :: catch(lanes)                       !! sum C [fish]
+        real(wp), intent(in) :: pool(lanes, youngest:oldest)       !! sum(w Z) [weighted fish]
+        real(wp), intent(out) :: rate(lanes)                       !! e, encounters per weighted fish
+        real(wp), intent(out) :: per_landed(lanes)                 !! sum U / sum C
+        real(wp) :: legal, sublegal, rate_per_landed
+        integer :: i, age
 
-        !$omp simd private(legal, sublegal)
+        !$omp simd private(legal, sublegal, rate_per_landed)
         do i = 1, lanes
-            sublegal = met(i, 1)*rules(i, f_pnv) + met(i, 2)*rules(i, f_pnv + 1) &
-                       + met(i, 3)*rules(i, f_pnv + 2) + met(i, 4)*rules(i, f_pnv + 3)
-            legal = met(i, 1)*(1.0_wp - rules(i, f_pnv)) + met(i, 2)*(1.0_wp - rules(i, f_pnv + 1)) &
-                    + met(i, 3)*(1.0_wp - rules(i, f_pnv + 2)) + met(i, 4)*(1.0_wp - rules(i, f_pnv + 3))
-            legal = 1.0_wp/max(legal, tiny(legal))
-            meeting(i) = catch(i)*legal
-            small(i) = sublegal*legal
-        end do
-    end subroutine encounter_ratios
-
-    !> Add a surveyed fishery's deaths per fish, at the ceiling factor k, to the phase's loss.
-    pure subroutine strike(self, model, year, f, rules, k)
-        type(phase), intent(inout) :: self
-        type(inputs), intent(in) :: model
-        integer, intent(in) :: year, f
-        real(wp), intent(in) :: rules(lanes, fishery_settings), k(lanes)
-        real(wp) :: legal(lanes), sublegal(lanes), meeting(lanes), shaken(lanes, 4)
-        integer :: i, a, p, q, step
-
-        call copy(lanes, k, self%k(:, f))
-        call copy(lanes, self%meeting(:, f), meeting)
-        call non_retention(model%fishery(:, f, year), k, self%small(:, f), self%rho(:, :, f))
-        call death_rates(self, model, year, f, rules, legal, sublegal)
-        !$omp simd
-        do i = 1, lanes
-            legal(i) = k(i)*(1.0_wp + legal(i))
-            sublegal(i) = k(i)*meeting(i)*sublegal(i)
-        end do
-        do a = 1, 4
-            !$omp simd
-            do i = 1, lanes
-                shaken(i, a) = sublegal(i)*rules(i, f_pnv + a - 1)
+            legal = 0.0_wp
+            sublegal = 0.0_wp
+            do age = youngest, oldest
+                legal = legal + pool(i, age)*proportion_vulnerable(rules(i, pnv_at(age)))
+                sublegal = sublegal + sublegal_encounters(one, pool(i, age), rules(i, pnv_at(age)), rate=one)
             end do
+            rate_per_landed = encounter_rate(catch=one, legal_fish=legal)
+            rate(i) = catch(i)*rate_per_landed
+            per_landed(i) = sublegal*rate_per_landed
         end do
-        step = merge(1, self%first(f + 1) - self%first(f), self%by_pair)  ! the pairs that share a `kept`
-        do p = self%first(f), self%first(f + 1) - 1, max(step, 1)
-            q = p + step - 1
-            do a = self%ages(1, f), self%ages(2, f), 2
+    end subroutine find_sublegals
+
+    !> Add a fishery's catch and incidental deaths, per fish, to the death rate of each cohort.
+    pure subroutine add_deaths(self, model, year, f, rules, factor, status)
+        type(phase), intent(inout) :: self                         !! It has the fishery's encounters
+        type(inputs), intent(in) :: model                          !! Gives the pairs and the rules that lanes share
+        integer, intent(in) :: year, f                             !! The year, from 1, and the fishery
+        real(wp), intent(in) :: rules(lanes, settable_by_fishery)  !! Its columns
+        real(wp), intent(in) :: factor(lanes)                      !! Its ceiling factor k
+        integer, intent(inout) :: status                           !! Set if its method of CNR is unknown
+        real(wp) :: legal(lanes, ages_at_once), sublegal(lanes, ages_at_once)
+        integer :: age, p, q, n
+
+        call copy(lanes, factor, self%factor(:, f))
+        call find_cnr_ratios(model%fishery(:, f, year), factor, self%sublegal_per_landed(:, f), &
+                             self%cnr_legal(:, f), self%cnr_sublegal(:, f), status)
+        call find_incidental_rates(rules, model%fishery(fishery_drop_off, f, year), self%cnr_legal(:, f), &
+                                   self%cnr_sublegal(:, f), self%deaths_per_landed(:, f), &
+                                   self%deaths_per_sublegal(:, f))
+        n = merge(1, self%first_pair(f + 1) - self%first_pair(f), self%is_river)  ! The pairs that share a slot
+        do p = self%first_pair(f), self%first_pair(f + 1) - 1, max(n, 1)
+            q = p + n - 1
+            do age = self%first_age(f), self%last_age(f), ages_at_once
+                call find_unit_deaths(age, rules, self%scaled_pv(:, :, self%slot(p)), factor, &
+                                      self%encounter_rate(:, f), self%deaths_per_landed(:, f), &
+                                      self%deaths_per_sublegal(:, f), legal, sublegal)
                 if (self%all_present(f)) then
-                    call strike_present(step, model%stocks, a, model%stock_of(p:q), self%rate(:, p:q), &
-                                        model%in_phase(:, p:q), self%kept(:, :, f), legal, shaken, self%loss)
+                    call add_present_deaths(n, model%stocks, age, model%stock_of(p:q), self%rate(:, p:q), &
+                                            model%in_phase(:, p:q), legal, sublegal, self%death_rate)
                 else
-                    call strike_pairs(step, model%stocks, a, model%stock_of(p:q), self%rate(:, p:q), &
-                                      model%in_phase(:, p:q), self%kept(:, :, self%slot(p)), self%weight(:, p:q), &
-                                      legal, shaken, self%loss)
+                    call add_weighted_deaths(n, model%stocks, age, model%stock_of(p:q), self%rate(:, p:q), &
+                                             model%in_phase(:, p:q), self%weight(:, p:q), legal, sublegal, &
+                                             self%death_rate)
                 end if
             end do
         end do
-    end subroutine strike
+    end subroutine add_deaths
 
-    !> Fish met during non-retention, per legal (1) and per sublegal (2) fish met during retention.
-    pure subroutine non_retention(fishery, k, small, rho)
-        real(wp), contiguous, intent(in) :: fishery(:)
-        real(wp), intent(in) :: k(lanes), small(lanes)
-        real(wp), intent(out) :: rho(lanes, 2)
-        real(wp) :: t(lanes)
+    !> Fish met in non-retention per fish met in retention, by the fishery's method.
+    pure subroutine find_cnr_ratios(fishery, factor, sublegal_per_landed, legal, sublegal, status)
+        real(wp), intent(in) :: fishery(columns_by_fishery)     !! The fishery's columns, which lanes share
+        real(wp), intent(in) :: factor(lanes)                   !! k
+        real(wp), intent(in) :: sublegal_per_landed(lanes)      !! sum U / sum C
+        real(wp), intent(out) :: legal(lanes), sublegal(lanes)  !! rhoL and rhoS
+        integer, intent(inout) :: status                        !! Set if the method is unknown
 
-        select case (int(fishery(f_method)))
-        case (season_length)
-            t = fishery(f_season)
-        case (harvest_ratio)
-            t = merge((1.0_wp - min(k, 1.0_wp))/max(k, tiny(k)), 0.0_wp, k > 0.0_wp)
-        case (reported_encounters)
-            rho(:, 1) = fishery(f_legal_per_landed)
-            rho(:, 2) = merge(fishery(f_sublegal_per_landed), 0.0_wp, small > 0.0_wp)/max(small, tiny(small))
-            return
+        select case (int(fishery(fishery_method)))
+        case (cnr_none)
+            legal = 0.0_wp
+            sublegal = 0.0_wp
+        case (cnr_season_length)
+            legal = cnr_ratio_by_season_length(fishery(fishery_legal_selectivity), fishery(fishery_season))
+            sublegal = cnr_ratio_by_season_length(fishery(fishery_sublegal_selectivity), fishery(fishery_season))
+        case (cnr_harvest_ratio)
+            legal = cnr_ratio_by_harvest_ratio(fishery(fishery_legal_selectivity), factor)
+            sublegal = cnr_ratio_by_harvest_ratio(fishery(fishery_sublegal_selectivity), factor)
+        case (cnr_reported_encounters)
+            legal = cnr_ratio_by_reported_encounters(fishery(fishery_legal_per_landed), in_retention=one)
+            sublegal = cnr_ratio_by_reported_encounters(fishery(fishery_sublegal_per_landed), sublegal_per_landed)
         case default
-            rho = 0.0_wp
-            return
+            status = status_bad_input
         end select
-        rho(:, 1) = fishery(f_legal_selectivity)*t
-        rho(:, 2) = fishery(f_sublegal_selectivity)*t
-    end subroutine non_retention
+    end subroutine find_cnr_ratios
 
-    !> Incidental deaths per landed fish, and per sublegal fish met during retention.
-    pure subroutine death_rates(self, model, year, f, rules, legal, sublegal)
-        type(phase), intent(in) :: self
-        type(inputs), intent(in) :: model
-        integer, intent(in) :: year, f
-        real(wp), intent(in) :: rules(lanes, fishery_settings)
-        real(wp), intent(out) :: legal(lanes), sublegal(lanes)
-        real(wp) :: dropoff, rho(lanes, 2)
-        integer :: i
+    !> The incidental deaths that go with one fish met in retention.
+    pure subroutine find_incidental_rates(rules, drop_off, cnr_legal, cnr_sublegal, per_landed, per_sublegal)
+        real(wp), intent(in) :: rules(lanes, settable_by_fishery)      !! The fishery's columns
+        real(wp), value :: drop_off                                    !! delta, deaths per fish encountered
+        real(wp), intent(in) :: cnr_legal(lanes), cnr_sublegal(lanes)  !! rhoL and rhoS
+        real(wp), intent(out) :: per_landed(lanes)                     !! Deaths of legal fish at C = 1
+        real(wp), intent(out) :: per_sublegal(lanes)                   !! Deaths of sublegal fish at U = 1
 
-        dropoff = model%fishery(f_dropoff, f, year)
-        call copy(2*lanes, self%rho(:, :, f), rho)
-        !$omp simd
-        do i = 1, lanes
-            legal(i) = dropoff + rho(i, 1)*(rules(i, f_legal_mortality) + dropoff)
-            sublegal(i) = (1.0_wp + rho(i, 2))*(rules(i, f_sublegal_mortality) + dropoff)
+        per_landed = legal_incidental_deaths(one, cnr_legal, rules(:, fishery_legal_mortality), drop_off)
+        per_sublegal = sublegal_incidental_deaths(one, cnr_sublegal, rules(:, fishery_sublegal_mortality), drop_off)
+    end subroutine find_incidental_rates
+
+    !> Deaths per fish at two ages, for a stock with h FP = 1 and w = 1.
+    pure subroutine find_unit_deaths(age, rules, scaled_pv, factor, rate, per_landed, per_sublegal, legal, sublegal)
+        integer, intent(in) :: age                                      !! The younger of the two [yr]
+        real(wp), intent(in) :: rules(lanes, settable_by_fishery)       !! The fishery's columns
+        real(wp), intent(in) :: scaled_pv(lanes, youngest:oldest)       !! PV times relative effort
+        real(wp), intent(in) :: factor(lanes), rate(lanes)              !! k, and e at k = 1
+        real(wp), intent(in) :: per_landed(lanes), per_sublegal(lanes)  !! Incidental deaths at C = 1 and at U = 1
+        real(wp), intent(out) :: legal(lanes, age:age + 1)              !! Catch and incidental deaths of legal fish
+        real(wp), intent(out) :: sublegal(lanes, age:age + 1)           !! Deaths of sublegal fish
+        real(wp) :: catch, met
+        integer :: i, a
+
+        do a = age, age + 1
+            !$omp simd private(catch, met)
+            do i = 1, lanes
+                catch = landed_catch(one, one, scaled_pv(i, a), factor(i))
+                met = sublegal_encounters(one, one, rules(i, pnv_at(a)), factor(i)*rate(i))
+                legal(i, a) = catch + catch*per_landed(i)
+                sublegal(i, a) = met*per_sublegal(i)
+            end do
         end do
-    end subroutine death_rates
+    end subroutine find_unit_deaths
 
     !> Find the survivors. Where deaths would exceed a cohort, all that is taken from it is scaled down.
-    pure subroutine settle(self)
-        type(phase), intent(inout) :: self
+    pure subroutine remove_deaths(self)
+        type(phase), intent(inout) :: self  !! It has the deaths of all its fisheries
 
-        call survive(size(self%z), self%z, self%loss, self%left, self%capped)
-        self%exposed => self%z
-        if (.not. self%capped) return
-        call scale_down(size(self%z), self%z, self%loss, self%scaled)
-        self%exposed => self%scaled
-    end subroutine settle
+        call find_survivors(size(self%abundance), self%abundance, self%death_rate, self%survivors, self%overfished)
+        self%exposed => self%abundance
+        if (.not. self%overfished) return
+        call scale_down(size(self%abundance), self%abundance, self%death_rate, self%scaled_down)
+        self%exposed => self%scaled_down
+    end subroutine remove_deaths
 
-    pure subroutine survive(n, z, loss, left, capped)
-        integer, intent(in) :: n
-        real(wp), intent(in) :: z(n), loss(n)
-        real(wp), intent(out) :: left(n)
-        logical, intent(out) :: capped
-        real(wp) :: most
+    pure subroutine find_survivors(n, abundance, death_rate, survivors, overfished)
+        integer, intent(in) :: n                             !! Lanes times cohorts
+        real(wp), intent(in) :: abundance(n), death_rate(n)  !! Z [fish] and D/Z
+        real(wp), intent(out) :: survivors(n)                !! Z - D [fish]
+        logical, intent(out) :: overfished                   !! Whether any D exceeds its Z
+        real(wp) :: highest
         integer :: i
 
-        most = 0.0_wp
-        !$omp simd reduction(max:most)
+        highest = 0.0_wp
+        !$omp simd reduction(max:highest)
         do i = 1, n
-            left(i) = z(i)*(1.0_wp - min(loss(i), 1.0_wp))
-            most = max(most, loss(i))
+            survivors(i) = fishing_survivors(abundance(i), death_rate(i))
+            highest = max(highest, death_rate(i))
         end do
-        capped = most > 1.0_wp
-    end subroutine survive
+        overfished = highest > 1.0_wp
+    end subroutine find_survivors
 
-    pure subroutine scale_down(n, z, loss, exposed)
-        integer, intent(in) :: n
-        real(wp), intent(in) :: z(n), loss(n)
-        real(wp), intent(out) :: exposed(n)
+    pure subroutine scale_down(n, abundance, death_rate, exposed)
+        integer, intent(in) :: n                             !! Lanes times cohorts
+        real(wp), intent(in) :: abundance(n), death_rate(n)  !! Z [fish] and D/Z
+        real(wp), intent(out) :: exposed(n)                  !! What stands for Z in catch and deaths [fish]
 
-        exposed = z/max(loss, 1.0_wp)
+        exposed = exposed_abundance(abundance, death_rate)
     end subroutine scale_down
-
-    !> A fishery's landed catch in a settled phase.
-    pure function landed(self, model, f) result(catch)
-        type(phase), intent(in) :: self
-        type(inputs), intent(in) :: model
-        integer, intent(in) :: f
-        real(wp) :: catch(lanes)
-
-        catch = 0.0_wp
-        if (.not. self%active(f)) return
-        if (self%capped) then
-            associate (p => self%first(f), q => self%first(f + 1) - 1)
-                call landed_pairs(q - p + 1, model%stocks, size(self%kept, 3), model%stock_of(p:q), self%slot(p:q), &
-                                  self%rate(:, p:q), self%kept, self%exposed, catch)
-            end associate
-        else
-            call copy(lanes, self%free_catch(:, f), catch)
-        end if
-        catch = catch*self%k(1:lanes, f)
-    end function landed
 
 end module tyee_chinook_fishing

@@ -1,14 +1,20 @@
 kernels += files(
+  'equations.f90',
   'inputs.f90',
   'packed.f90',
-  'tally.f90',
+  'settings.f90',
+  'phase.f90',
   'pairs.f90',
   'fishing.f90',
+  'tally.f90',
   'ceilings.f90',
   'river.f90',
   'production.f90',
+  'state.f90',
   'cycle.f90',
-  'outputs.f90',
+  'measures.f90',
+  'sums.f90',
+  'trace.f90',
   'calibration.f90',
 )
-bindings += files('../bindings/chinook.f90')
+bindings += files('../bindings/chinook_codes.f90', '../bindings/chinook.f90')

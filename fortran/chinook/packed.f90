@@ -1,49 +1,49 @@
-!> A model as the two flat arrays that python/tyee/chinook/kernel.py packs, so that no call copies it.
+!> A model from the two flat arrays into which Python packs it once, so that no call copies it.
 module tyee_chinook_packed
     use tyee_kinds, only: wp
-    use tyee_chinook_inputs, only: inputs, fishery_columns, stock_columns, life_columns
+    use tyee_chinook_codes, only: first_fished_age, last_age, columns_by_fishery, columns_by_stock, columns_of_life, &
+        phase_preterminal, phase_terminal, size_stocks, size_fisheries, size_years, size_pairs, size_rivers, &
+        size_patches, start_catch_share, start_first_pair, start_stock_of, start_flagged, start_first_patch, &
+        start_patch_action, start_patch_column, start_patch_item, start_patch_setting, start_river_rule, &
+        start_river_stocks, start_river_target, start_in_phase, start_base_rate, start_rate, start_fishery, &
+        start_stock, start_life
+    use tyee_chinook_inputs, only: inputs
     implicit none
     private
-    public :: view
+    public :: unpacked
 
 contains
 
     !> Point `model` into the arrays. Not pure, only because a pure procedure may not point at its arguments.
-    function view(integers, reals) result(model)
-        integer, contiguous, target, intent(in) :: integers(:)
-        real(wp), contiguous, target, intent(in) :: reals(:)
+    function unpacked(sizes, starts, integers, reals) result(model)
+        integer, intent(in) :: sizes(:)                         !! By code `size_`
+        integer, intent(in) :: starts(:)                        !! By code `start_`: where a part begins in its array
+        integer, contiguous, target, intent(in) :: integers(:)  !! The integer parts
+        real(wp), contiguous, target, intent(in) :: reals(:)    !! The real parts
         type(inputs) :: model
-        integer :: at
 
-        associate (ns => integers(1), nf => integers(2), ny => integers(3), np => integers(4), nr => integers(5), &
-                   patches => integers(6))
-            model = inputs(ns, nf, ny, np, nr, integers(7) /= 0)
-            at = 8
-            model%first(1:nf + 1, 1:2) => integers(at:)
-            at = at + size(model%first)
-            model%stock_of(1:np) => integers(at:)
-            at = at + np
-            model%flagged(1:np) => integers(at:)
-            at = at + np
-            model%patch(1:4, 1:patches) => integers(at:)
-            at = at + size(model%patch)
-            model%first_patch(1:ny + 1) => integers(at:)
-
-            at = 1
-            model%in_phase(1:2, 1:np) => reals(at:)
-            at = at + size(model%in_phase)
-            model%base_rate(1:4, 1:np) => reals(at:)
-            at = at + size(model%base_rate)
-            model%rate(1:4, 1:np, 1:ny) => reals(at:)
-            at = at + size(model%rate)
-            model%river(1:ns + 2, 1:nr) => reals(at:)
-            at = at + size(model%river)
-            model%fishery(1:fishery_columns, 1:nf, 1:ny) => reals(at:)
-            at = at + size(model%fishery)
-            model%stock(1:stock_columns, 1:ns, 1:ny) => reals(at:)
-            at = at + size(model%stock)
-            model%life(1:life_columns, 1:ns) => reals(at:)
+        associate (ns => sizes(size_stocks), nf => sizes(size_fisheries), ny => sizes(size_years), &
+                   pairs => sizes(size_pairs), rivers => sizes(size_rivers), patches => sizes(size_patches))
+            model = inputs(stocks=ns, fisheries=nf, years=ny, pairs=pairs, rivers=rivers, &
+                           catch_share=integers(starts(start_catch_share)) /= 0)
+            model%first_pair(1:nf + 1, phase_preterminal:phase_terminal) => integers(starts(start_first_pair):)
+            model%stock_of(1:pairs) => integers(starts(start_stock_of):)
+            model%flagged(1:pairs) => integers(starts(start_flagged):)
+            model%first_patch(1:ny + 1) => integers(starts(start_first_patch):)
+            model%patch_action(1:patches) => integers(starts(start_patch_action):)
+            model%patch_column(1:patches) => integers(starts(start_patch_column):)
+            model%patch_item(1:patches) => integers(starts(start_patch_item):)
+            model%patch_setting(1:patches) => integers(starts(start_patch_setting):)
+            model%river_rule(1:rivers) => integers(starts(start_river_rule):)
+            model%river_stocks(1:ns, 1:rivers) => integers(starts(start_river_stocks):)
+            model%river_target(1:rivers) => reals(starts(start_river_target):)
+            model%in_phase(first_fished_age:last_age, 1:pairs) => reals(starts(start_in_phase):)
+            model%base_rate(first_fished_age:last_age, 1:pairs) => reals(starts(start_base_rate):)
+            model%rate(first_fished_age:last_age, 1:pairs, 1:ny) => reals(starts(start_rate):)
+            model%fishery(1:columns_by_fishery, 1:nf, 1:ny) => reals(starts(start_fishery):)
+            model%stock(1:columns_by_stock, 1:ns, 1:ny) => reals(starts(start_stock):)
+            model%life(1:columns_of_life, 1:ns) => reals(starts(start_life):)
         end associate
-    end function view
+    end function unpacked
 
 end module tyee_chinook_packed

@@ -1,169 +1,195 @@
-!> The inner loops of fishing: over the n pairs of one fishery in one phase. The arrays are those of `phase`.
+!> The inner loops of fishing, over the pairs of one fishery in one phase. The arrays are parts of a `phase`.
 module tyee_chinook_pairs
     use tyee_kinds, only: wp
-    use tyee_chinook_inputs, only: lanes
+    use tyee_codes, only: lanes
+    use tyee_chinook_inputs, only: youngest, oldest
+    use tyee_chinook_equations, only: one, landed_catch, stock_weight
     implicit none
     private
-    public :: survey_pairs, survey_present, strike_pairs, strike_present, landed_pairs, tally_pairs
+    public :: weigh_and_sum, sum_present, add_weighted_deaths, add_present_deaths, sum_by_age, sum_catch
 
 contains
 
-    !> Catch at k = 1, the stock weights w, and the sum of w Z by age.
-    pure subroutine survey_pairs(n, ns, slots, stock, slot, rate, in_phase, kept, z, share, weight, catch, met)
-        integer, intent(in) :: n, ns, slots, stock(n), slot(n)
-        real(wp), intent(in) :: rate(4, n), in_phase(2, n), kept(lanes, 4, slots), z(lanes, 4, ns), share
-        real(wp), intent(out) :: weight(lanes, n), catch(lanes), met(lanes, 4)
-        real(wp) :: take, w, by_catch
-        integer :: i, p, s, j
+    !> Find the stock weights, the catch at k = 1, and the fish among which sublegals are met.
+    pure subroutine weigh_and_sum(n, ns, slots, stock, slot, rate, in_phase, scaled_pv, z, catch_share, weight, catch, &
+                                  pool)
+        integer, intent(in) :: n, ns, slots                               !! Numbers of pairs, stocks and slots
+        integer, intent(in) :: stock(n), slot(n)                          !! Those of each pair
+        real(wp), intent(in) :: rate(youngest:oldest, n)                  !! h FP
+        real(wp), intent(in) :: in_phase(youngest:oldest, n)              !! The weight of an age: 1 or 0
+        real(wp), intent(in) :: scaled_pv(lanes, youngest:oldest, slots)  !! PV times relative effort
+        real(wp), intent(in) :: z(lanes, youngest:oldest, ns)             !! Z [fish]
+        logical, value :: catch_share                                     !! Whether w is by catch, not by presence
+        real(wp), intent(out) :: weight(lanes, n)                         !! w
+        real(wp), intent(out) :: catch(lanes)                             !! sum C [fish]
+        real(wp), intent(out) :: pool(lanes, youngest:oldest)             !! sum(w Z) [weighted fish]
+        real(wp) :: of_stock, w
+        integer :: i, p, s, j, age
 
-        by_catch = share  ! read within the loop, it would be a branch
         catch = 0.0_wp
-        met = 0.0_wp
+        pool = 0.0_wp
         do p = 1, n
             s = stock(p)
             j = slot(p)
-            !$omp simd private(take, w)
+            !$omp simd private(of_stock, w)
             do i = 1, lanes
-                take = (rate(1, p)*kept(i, 1, j)*z(i, 1, s) + rate(2, p)*kept(i, 2, j)*z(i, 2, s)) &
-                       + (rate(3, p)*kept(i, 3, j)*z(i, 3, s) + rate(4, p)*kept(i, 4, j)*z(i, 4, s))
-                w = merge(by_catch*take + (1.0_wp - by_catch), 0.0_wp, take > 0.0_wp)
+                of_stock = 0.0_wp
+                do age = youngest, oldest
+                    of_stock = of_stock + landed_catch(z(i, age, s), rate(age, p), scaled_pv(i, age, j), factor=one)
+                end do
+                w = stock_weight(of_stock, catch_share)
                 weight(i, p) = w
-                catch(i) = catch(i) + take
-                met(i, 1) = met(i, 1) + w*in_phase(1, p)*z(i, 1, s)
-                met(i, 2) = met(i, 2) + w*in_phase(1, p)*z(i, 2, s)
-                met(i, 3) = met(i, 3) + w*in_phase(2, p)*z(i, 3, s)
-                met(i, 4) = met(i, 4) + w*in_phase(2, p)*z(i, 4, s)
+                catch(i) = catch(i) + of_stock
+                do age = youngest, oldest
+                    pool(i, age) = pool(i, age) + w*in_phase(age, p)*z(i, age, s)
+                end do
             end do
         end do
-    end subroutine survey_pairs
+    end subroutine weigh_and_sum
 
-    !> As survey_pairs at the ages a and a + 1, where every w is 1 and the pairs share one `kept`. It adds to `catch`.
-    pure subroutine survey_present(n, ns, a, stock, rate, in_phase, kept, z, catch, met)
-        integer, intent(in) :: n, ns, a, stock(n)
-        real(wp), intent(in) :: rate(4, n), in_phase(2, n), kept(lanes, 4), z(lanes, 4, ns)
-        real(wp), intent(inout) :: catch(lanes), met(lanes, 4)
-        real(wp) :: sums(lanes, 4), here, younger, older
+    !> As weigh_and_sum at two ages, where every w is 1 and the pairs share one slot.
+    pure subroutine sum_present(n, ns, age, stock, rate, in_phase, scaled_pv, z, catch, pool)
+        integer, intent(in) :: n, ns                               !! Numbers of pairs and stocks
+        integer, intent(in) :: age                                 !! The younger of the two [yr]
+        integer, intent(in) :: stock(n)                            !! That of each pair
+        real(wp), intent(in) :: rate(youngest:oldest, n)           !! h FP
+        real(wp), intent(in) :: in_phase(youngest:oldest, n)       !! The weight of an age: 1 or 0, alike for the two
+        real(wp), intent(in) :: scaled_pv(lanes, youngest:oldest)  !! PV times relative effort
+        real(wp), intent(in) :: z(lanes, youngest:oldest, ns)      !! Z [fish]
+        real(wp), intent(inout) :: catch(lanes)                    !! sum C, added to [fish]
+        real(wp), intent(inout) :: pool(lanes, youngest:oldest)    !! sum Z, set at the two ages [fish]
+        integer, parameter :: younger = 1, older = 2
+        real(wp) :: fish(lanes, younger:older), if_legal(lanes, younger:older), counted, younger_rate, older_rate
         integer :: i, p, s
 
-        sums = 0.0_wp
+        fish = 0.0_wp
+        if_legal = 0.0_wp
         do p = 1, n
             s = stock(p)
-            here = in_phase(1 + ishft(a, -1), p)
-            younger = rate(a, p)
-            older = rate(a + 1, p)
+            counted = in_phase(age, p)
+            younger_rate = rate(age, p)
+            older_rate = rate(age + 1, p)
             !$omp simd
             do i = 1, lanes
-                sums(i, 1) = sums(i, 1) + here*z(i, a, s)
-                sums(i, 2) = sums(i, 2) + here*z(i, a + 1, s)
-                sums(i, 3) = sums(i, 3) + younger*z(i, a, s)
-                sums(i, 4) = sums(i, 4) + older*z(i, a + 1, s)
+                fish(i, younger) = fish(i, younger) + counted*z(i, age, s)
+                fish(i, older) = fish(i, older) + counted*z(i, age + 1, s)
+                if_legal(i, younger) = if_legal(i, younger) + landed_catch(z(i, age, s), younger_rate, one, one)
+                if_legal(i, older) = if_legal(i, older) + landed_catch(z(i, age + 1, s), older_rate, one, one)
             end do
         end do
         !$omp simd
         do i = 1, lanes
-            met(i, a) = sums(i, 1)
-            met(i, a + 1) = sums(i, 2)
-            catch(i) = catch(i) + (kept(i, a)*sums(i, 3) + kept(i, a + 1)*sums(i, 4))
+            pool(i, age) = fish(i, younger)
+            pool(i, age + 1) = fish(i, older)
+            catch(i) = catch(i) + landed_catch(if_legal(i, younger), one, scaled_pv(i, age), one) &
+                       + landed_catch(if_legal(i, older), one, scaled_pv(i, age + 1), one)
         end do
-    end subroutine survey_present
+    end subroutine sum_present
 
-    !> Add deaths per fish at the ages a and a + 1: `legal` for each one landed, and `shaken` for each unit of w.
-    pure subroutine strike_pairs(n, ns, a, stock, rate, in_phase, kept, weight, legal, shaken, loss)
-        integer, intent(in) :: n, ns, a, stock(n)
-        real(wp), intent(in) :: rate(4, n), in_phase(2, n), kept(lanes, 4), weight(lanes, n)
-        real(wp), intent(in) :: legal(lanes), shaken(lanes, 4)
-        real(wp), intent(inout) :: loss(lanes, 4, ns)
-        real(wp) :: killed(lanes, 2), w
-        integer :: i, p, s, group
+    !> Add deaths per fish at two ages. Those of legal fish go with h FP, and those of sublegal fish with w.
+    pure subroutine add_weighted_deaths(n, ns, age, stock, rate, in_phase, weight, legal, sublegal, death_rate)
+        integer, intent(in) :: n, ns                                       !! Numbers of pairs and stocks
+        integer, intent(in) :: age                                         !! The younger of the two [yr]
+        integer, intent(in) :: stock(n)                                    !! That of each pair
+        real(wp), intent(in) :: rate(youngest:oldest, n)                   !! h FP
+        real(wp), intent(in) :: in_phase(youngest:oldest, n)               !! The weight of an age, alike for the two
+        real(wp), intent(in) :: weight(lanes, n)                           !! w
+        real(wp), intent(in) :: legal(lanes, age:age + 1)                  !! Legal deaths per fish at h FP = 1
+        real(wp), intent(in) :: sublegal(lanes, age:age + 1)               !! Sublegal deaths per fish at w = 1
+        real(wp), intent(inout) :: death_rate(lanes, youngest:oldest, ns)  !! D/Z, added to
+        real(wp) :: w
+        integer :: i, p, s
 
-        group = 1 + ishft(a, -1)
-        !$omp simd
-        do i = 1, lanes
-            killed(i, 1) = kept(i, a)*legal(i)
-            killed(i, 2) = kept(i, a + 1)*legal(i)
-        end do
         do p = 1, n
             s = stock(p)
             !$omp simd private(w)
             do i = 1, lanes
-                w = weight(i, p)*in_phase(group, p)
-                loss(i, a, s) = loss(i, a, s) + rate(a, p)*killed(i, 1) + w*shaken(i, a)
-                loss(i, a + 1, s) = loss(i, a + 1, s) + rate(a + 1, p)*killed(i, 2) + w*shaken(i, a + 1)
+                w = weight(i, p)*in_phase(age, p)
+                death_rate(i, age, s) = death_rate(i, age, s) + rate(age, p)*legal(i, age) + w*sublegal(i, age)
+                death_rate(i, age + 1, s) = death_rate(i, age + 1, s) + rate(age + 1, p)*legal(i, age + 1) &
+                                            + w*sublegal(i, age + 1)
             end do
         end do
-    end subroutine strike_pairs
+    end subroutine add_weighted_deaths
 
-    !> As strike_pairs, where every w is 1.
-    pure subroutine strike_present(n, ns, a, stock, rate, in_phase, kept, legal, shaken, loss)
-        integer, intent(in) :: n, ns, a, stock(n)
-        real(wp), intent(in) :: rate(4, n), in_phase(2, n), kept(lanes, 4), legal(lanes), shaken(lanes, 4)
-        real(wp), intent(inout) :: loss(lanes, 4, ns)
-        real(wp) :: each(lanes, 4), here, younger, older
+    !> As add_weighted_deaths, where every w is 1.
+    pure subroutine add_present_deaths(n, ns, age, stock, rate, in_phase, legal, sublegal, death_rate)
+        integer, intent(in) :: n, ns                                       !! Numbers of pairs and stocks
+        integer, intent(in) :: age                                         !! The younger of the two [yr]
+        integer, intent(in) :: stock(n)                                    !! That of each pair
+        real(wp), intent(in) :: rate(youngest:oldest, n)                   !! h FP
+        real(wp), intent(in) :: in_phase(youngest:oldest, n)               !! The weight of an age, alike for the two
+        real(wp), intent(in) :: legal(lanes, age:age + 1)                  !! Legal deaths per fish at h FP = 1
+        real(wp), intent(in) :: sublegal(lanes, age:age + 1)               !! Sublegal deaths per fish
+        real(wp), intent(inout) :: death_rate(lanes, youngest:oldest, ns)  !! D/Z, added to
+        real(wp) :: counted, younger_rate, older_rate
         integer :: i, p, s
 
-        !$omp simd
-        do i = 1, lanes
-            each(i, 1) = kept(i, a)*legal(i)
-            each(i, 2) = kept(i, a + 1)*legal(i)
-            each(i, 3) = shaken(i, a)
-            each(i, 4) = shaken(i, a + 1)
-        end do
         do p = 1, n
             s = stock(p)
-            here = in_phase(1 + ishft(a, -1), p)
-            younger = rate(a, p)
-            older = rate(a + 1, p)
+            counted = in_phase(age, p)
+            younger_rate = rate(age, p)
+            older_rate = rate(age + 1, p)
             !$omp simd
             do i = 1, lanes
-                loss(i, a, s) = loss(i, a, s) + younger*each(i, 1) + here*each(i, 3)
-                loss(i, a + 1, s) = loss(i, a + 1, s) + older*each(i, 2) + here*each(i, 4)
+                death_rate(i, age, s) = death_rate(i, age, s) + younger_rate*legal(i, age) + counted*sublegal(i, age)
+                death_rate(i, age + 1, s) = death_rate(i, age + 1, s) + older_rate*legal(i, age + 1) &
+                                            + counted*sublegal(i, age + 1)
             end do
         end do
-    end subroutine strike_present
+    end subroutine add_present_deaths
 
-    !> Add the catch at k = 1.
-    pure subroutine landed_pairs(n, ns, slots, stock, slot, rate, kept, z, catch)
-        integer, intent(in) :: n, ns, slots, stock(n), slot(n)
-        real(wp), intent(in) :: rate(4, n), kept(lanes, 4, slots), z(lanes, 4, ns)
-        real(wp), intent(inout) :: catch(lanes)
-        integer :: i, p, s, j
+    !> The catch at k = 1 and the pool of sublegals, by age, over chosen stocks whose weights are known.
+    pure subroutine sum_by_age(n, ns, slots, stock, slot, chosen, rate, in_phase, scaled_pv, weight, z, catch, pool)
+        integer, intent(in) :: n, ns, slots                               !! Numbers of pairs, stocks and slots
+        integer, intent(in) :: stock(n), slot(n)                          !! Those of each pair
+        integer, intent(in) :: chosen(ns)                                 !! 1 for a stock that counts, else 0
+        real(wp), intent(in) :: rate(youngest:oldest, n)                  !! h FP
+        real(wp), intent(in) :: in_phase(youngest:oldest, n)              !! The weight of an age: 1 or 0
+        real(wp), intent(in) :: scaled_pv(lanes, youngest:oldest, slots)  !! PV times relative effort
+        real(wp), intent(in) :: weight(lanes, n)                          !! w
+        real(wp), intent(in) :: z(lanes, youngest:oldest, ns)             !! Z [fish]
+        real(wp), intent(out) :: catch(lanes, youngest:oldest)            !! sum C [fish]
+        real(wp), intent(out) :: pool(lanes, youngest:oldest)             !! sum(w Z) [weighted fish]
+        integer :: i, p, s, j, age
 
-        do p = 1, n
-            s = stock(p)
-            j = slot(p)
-            !$omp simd
-            do i = 1, lanes
-                catch(i) = catch(i) + ((rate(1, p)*kept(i, 1, j)*z(i, 1, s) + rate(2, p)*kept(i, 2, j)*z(i, 2, s)) &
-                                       + (rate(3, p)*kept(i, 3, j)*z(i, 3, s) + rate(4, p)*kept(i, 4, j)*z(i, 4, s)))
-            end do
-        end do
-    end subroutine landed_pairs
-
-    !> Catch at k = 1 and the sum of w Z, by age, over the chosen stocks.
-    pure subroutine tally_pairs(n, ns, slots, stock, slot, chosen, rate, in_phase, kept, weight, z, legal, met)
-        integer, intent(in) :: n, ns, slots, stock(n), slot(n), chosen(ns)
-        real(wp), intent(in) :: rate(4, n), in_phase(2, n), kept(lanes, 4, slots), weight(lanes, n), z(lanes, 4, ns)
-        real(wp), intent(out) :: legal(lanes, 4), met(lanes, 4)
-        integer :: i, p, s, j
-
-        legal = 0.0_wp
-        met = 0.0_wp
+        catch = 0.0_wp
+        pool = 0.0_wp
         do p = 1, n
             s = stock(p)
             if (chosen(s) == 0) cycle
             j = slot(p)
             !$omp simd
             do i = 1, lanes
-                legal(i, 1) = legal(i, 1) + rate(1, p)*kept(i, 1, j)*z(i, 1, s)
-                legal(i, 2) = legal(i, 2) + rate(2, p)*kept(i, 2, j)*z(i, 2, s)
-                legal(i, 3) = legal(i, 3) + rate(3, p)*kept(i, 3, j)*z(i, 3, s)
-                legal(i, 4) = legal(i, 4) + rate(4, p)*kept(i, 4, j)*z(i, 4, s)
-                met(i, 1) = met(i, 1) + weight(i, p)*in_phase(1, p)*z(i, 1, s)
-                met(i, 2) = met(i, 2) + weight(i, p)*in_phase(1, p)*z(i, 2, s)
-                met(i, 3) = met(i, 3) + weight(i, p)*in_phase(2, p)*z(i, 3, s)
-                met(i, 4) = met(i, 4) + weight(i, p)*in_phase(2, p)*z(i, 4, s)
+                do age = youngest, oldest
+                    catch(i, age) = catch(i, age) + landed_catch(z(i, age, s), rate(age, p), scaled_pv(i, age, j), one)
+                    pool(i, age) = pool(i, age) + weight(i, p)*in_phase(age, p)*z(i, age, s)
+                end do
             end do
         end do
-    end subroutine tally_pairs
+    end subroutine sum_by_age
+
+    !> The catch at k = 1 alone.
+    pure subroutine sum_catch(n, ns, slots, stock, slot, rate, scaled_pv, z, catch)
+        integer, intent(in) :: n, ns, slots                               !! Numbers of pairs, stocks and slots
+        integer, intent(in) :: stock(n), slot(n)                          !! Those of each pair
+        real(wp), intent(in) :: rate(youngest:oldest, n)                  !! h FP
+        real(wp), intent(in) :: scaled_pv(lanes, youngest:oldest, slots)  !! PV times relative effort
+        real(wp), intent(in) :: z(lanes, youngest:oldest, ns)             !! Z [fish]
+        real(wp), intent(out) :: catch(lanes)                             !! sum C [fish]
+        integer :: i, p, s, j, age
+
+        catch = 0.0_wp
+        do p = 1, n
+            s = stock(p)
+            j = slot(p)
+            !$omp simd
+            do i = 1, lanes
+                do age = youngest, oldest
+                    catch(i) = catch(i) + landed_catch(z(i, age, s), rate(age, p), scaled_pv(i, age, j), factor=one)
+                end do
+            end do
+        end do
+    end subroutine sum_catch
 
 end module tyee_chinook_pairs

@@ -1,115 +1,158 @@
-!> Age-1 fish from spawners: Ricker, truncated Ricker and hatchery production, through adult equivalents.
-!> From the CRiSP Harvest manual (University of Washington 1997); docs/chinook.md has the equations.
+!> Age-1 fish from spawners, for natural and hatchery stocks, with or without enhancement.
 module tyee_chinook_production
     use tyee_kinds, only: wp
-    use tyee_chinook_inputs, only: inputs, lanes, stock_settings, s_mortality, s_smolts, s_maturation, &
-        s_smolt_survival, s_enhancement_alpha, s_brood_share, s_density_dependent, l_curve, l_alpha, l_goal, &
-        l_strays, l_host
+    use tyee_codes, only: lanes, status_bad_input
+    use tyee_chinook_codes, only: settable_by_stock, stock_smolts, stock_smolt_survival, stock_enhancement_alpha, &
+        stock_brood_share, stock_density_dependent, life_curve, life_alpha, life_goal, life_strays, life_host, &
+        curve_ricker, curve_truncated_at_peak, curve_truncated_at_goal, curve_hatchery
+    use tyee_chinook_inputs, only: inputs, youngest, oldest, mortality_at, maturation_at, is_set
+    use tyee_chinook_equations, only: natural_survivors, adult_equivalent, age_one_fish, ricker_beta, ricker_peak, &
+        ricker_recruits, hatchery_production, enhancement_spawners, hatchery_base_spawners, hatchery_added_spawners, &
+        supplementation_spawners, equivalent_wild_spawners
     implicit none
     private
-    public :: adult_equivalents, production
-
-    integer, parameter :: plain = 0, at_peak = 1, at_goal = 2, hatchery = 3
+    public :: find_adult_equivalents, produce
 
 contains
 
-    !> The chance of maturing, without fishing, for a fish of age 2 to 5 (1 to 4) that has survived the winter.
-    !> Index 0 holds r, the adults per age-1 fish.
-    pure subroutine adult_equivalents(model, year, s, rules, aeq)
-        type(inputs), intent(in) :: model
-        integer, intent(in) :: year, s
-        real(wp), intent(in) :: rules(lanes, stock_settings)
-        real(wp), intent(out) :: aeq(lanes, 0:4)
-        real(wp) :: m(4)
-        integer :: i
+    !> A stock's adult equivalents, from this year's maturation and natural mortality.
+    pure subroutine find_adult_equivalents(model, year, s, biology, aeq, per_age_one)
+        type(inputs), intent(in) :: model                          !! Gives the maturation
+        integer, intent(in) :: year, s                             !! The year, from 1, and the stock
+        real(wp), intent(in) :: biology(lanes, settable_by_stock)  !! The stock's columns
+        real(wp), intent(out) :: aeq(lanes, youngest:oldest)       !! AEQ, adults per fish after natural mortality
+        real(wp), intent(out) :: per_age_one(lanes)                !! r, adults per age-1 fish before it
+        real(wp) :: maturation(youngest:oldest), at_age_one
+        integer :: i, age
 
-        m = model%stock(s_maturation:s_maturation + 3, s, year)
-        !$omp simd
+        maturation = model%stock(maturation_at, s, year)
+        !$omp simd private(at_age_one)
         do i = 1, lanes
-            aeq(i, 4) = m(4)
-            aeq(i, 3) = m(3) + (1.0_wp - m(3))*(1.0_wp - rules(i, s_mortality + 4))*aeq(i, 4)
-            aeq(i, 2) = m(2) + (1.0_wp - m(2))*(1.0_wp - rules(i, s_mortality + 3))*aeq(i, 3)
-            aeq(i, 1) = m(1) + (1.0_wp - m(1))*(1.0_wp - rules(i, s_mortality + 2))*aeq(i, 2)
-            aeq(i, 0) = (1.0_wp - rules(i, s_mortality))*(1.0_wp - rules(i, s_mortality + 1))*aeq(i, 1)
+            aeq(i, oldest) = maturation(oldest)
+            do age = oldest - 1, youngest, -1
+                aeq(i, age) = adult_equivalent(maturation(age), biology(i, mortality_at(age + 1)), aeq(i, age + 1))
+            end do
+            at_age_one = adult_equivalent(0.0_wp, biology(i, mortality_at(youngest)), aeq(i, youngest))
+            per_age_one(i) = natural_survivors(at_age_one, biology(i, mortality_at(1)))
         end do
-    end subroutine adult_equivalents
+    end subroutine find_adult_equivalents
 
-    !> Age-1 fish of stock s, before its EV scalar.
-    pure subroutine production(model, year, s, rules, spawners, young)
-        type(inputs), intent(in) :: model
-        integer, intent(in) :: year, s
-        real(wp), intent(in) :: rules(lanes, stock_settings, model%stocks), spawners(lanes)
-        real(wp), intent(out) :: young(lanes)
-        real(wp) :: aeq(lanes, 0:4), brood(lanes), usual(lanes), enhanced
+    !> A stock's age-1 fish, before its EV scalar.
+    pure subroutine produce(model, year, s, biology, spawning, young, status)
+        type(inputs), intent(in) :: model        !! The model
+        integer, intent(in) :: year, s           !! The brood year, from 1, and the stock
+        real(wp), intent(in) :: biology(lanes, settable_by_stock, model%stocks)  !! Each stock's columns
+        real(wp), intent(in) :: spawning(lanes)  !! S [fish]
+        real(wp), intent(out) :: young(lanes)    !! Age-1 fish [fish]
+        integer, intent(inout) :: status         !! Set if a curve is unknown
+        real(wp) :: needed(lanes)
+        logical :: enhanced
+
+        enhanced = model%stock(stock_smolt_survival, s, year) > 0.0_wp
+        needed = 0.0_wp
+        if (enhanced) needed = enhancement_spawners(biology(:, stock_smolts, s), &
+                                                    model%stock(stock_smolt_survival, s, year), &
+                                                    model%stock(stock_enhancement_alpha, s, year))
+        if (int(model%life(life_curve, s)) == curve_hatchery) then
+            call produce_in_hatchery(model, year, s, biology, spawning, enhanced, needed, young, status)
+        else
+            call produce_naturally(model, year, s, biology(:, :, s), spawning, enhanced, needed, young, status)
+        end if
+    end subroutine produce
+
+    !> A hatchery uses spawners up to its capacity, then for enhancement. Some of the rest may spawn in the wild.
+    pure subroutine produce_in_hatchery(model, year, s, biology, spawning, enhanced, needed, young, status)
+        type(inputs), intent(in) :: model        !! The model
+        integer, intent(in) :: year, s           !! The brood year, from 1, and the stock
+        real(wp), intent(in) :: biology(lanes, settable_by_stock, model%stocks)  !! Each stock's columns
+        real(wp), intent(in) :: spawning(lanes)  !! S [fish]
+        logical, intent(in) :: enhanced          !! Whether the stock has the inputs of enhancement
+        real(wp), intent(in) :: needed(lanes)    !! B, the spawners that enhancement needs [fish]
+        real(wp), intent(out) :: young(lanes)    !! Age-1 fish [fish]
+        integer, intent(inout) :: status         !! Set if the host's curve is unknown
+        real(wp) :: base(lanes), added(lanes), strays(lanes), aeq(lanes, youngest:oldest), per_age_one(lanes)
         integer :: host
 
-        enhanced = 1.0_wp
-        brood = 0.0_wp
-        if (model%stock(s_smolt_survival, s, year) > 0.0_wp) then
-            enhanced = exp(model%stock(s_enhancement_alpha, s, year))
-            brood = rules(:, s_smolts, s)*(model%stock(s_smolt_survival, s, year)/enhanced)
-        end if
-        associate (alpha => model%life(l_alpha, s), goal => model%life(l_goal, s))
-            if (int(model%life(l_curve, s)) == hatchery) then
-                usual = min(spawners, max(goal + min(brood, 0.0_wp), 0.0_wp))
-                brood = min(max(spawners - goal, 0.0_wp), max(brood, 0.0_wp))
-                young = exp(alpha)*usual + enhanced*brood
-                host = int(model%life(l_host, s))
-                if (host == 0) return
-                usual = min(max(spawners - usual - brood, 0.0_wp), model%life(l_strays, s), truncation(model, host))
-                call adult_equivalents(model, year, host, rules(:, :, host), aeq)
-                young = young + ricker(model, host, usual, aeq(:, 0))
-                return
-            end if
-            call adult_equivalents(model, year, s, rules(:, :, s), aeq)
-            brood = min(max(brood, 0.0_wp), model%stock(s_brood_share, s, year)*spawners)
-            usual = min(spawners - brood, truncation(model, s))
-            if (model%stock(s_density_dependent, s, year) > 0.5_wp) then
-                usual = usual + brood*aeq(:, 0)*(enhanced/exp(alpha))
-                if (int(model%life(l_curve, s)) /= plain) usual = min(usual, capacity(model, s)/alpha)
-                brood = 0.0_wp
-            end if
-            young = ricker(model, s, usual, aeq(:, 0)) + enhanced*brood
-        end associate
-    end subroutine production
+        base = hatchery_base_spawners(spawning, model%life(life_goal, s), needed)
+        added = hatchery_added_spawners(spawning, model%life(life_goal, s), needed)
+        young = hatchery_production(base, model%life(life_alpha, s))
+        if (enhanced) young = young + hatchery_production(added, model%stock(stock_enhancement_alpha, s, year))
+        host = int(model%life(life_host, s))
+        if (host == 0) return
+        strays = min(max(spawning - base - added, 0.0_wp), model%life(life_strays, s))
+        call truncate(model, host, strays, status)
+        call find_adult_equivalents(model, year, host, biology(:, :, host), aeq, per_age_one)
+        young = young + ricker_young(model, host, strays, per_age_one)
+    end subroutine produce_in_hatchery
 
-    pure function ricker(model, s, spawners, r) result(young)
-        type(inputs), intent(in) :: model
-        integer, intent(in) :: s
-        real(wp), intent(in) :: spawners(lanes), r(lanes)
+    !> A natural stock follows its Ricker curve, after supplementation has taken its spawners.
+    pure subroutine produce_naturally(model, year, s, biology, spawning, enhanced, needed, young, status)
+        type(inputs), intent(in) :: model        !! The model
+        integer, intent(in) :: year, s           !! The brood year, from 1, and the stock
+        real(wp), intent(in) :: biology(lanes, settable_by_stock)  !! The stock's columns
+        real(wp), intent(in) :: spawning(lanes)  !! S [fish]
+        logical, intent(in) :: enhanced          !! Whether the stock has the inputs of enhancement
+        real(wp), intent(in) :: needed(lanes)    !! B, the spawners that enhancement needs [fish]
+        real(wp), intent(out) :: young(lanes)    !! Age-1 fish [fish]
+        integer, intent(inout) :: status         !! Set if the curve is unknown
+        real(wp) :: taken(lanes), wild(lanes), aeq(lanes, youngest:oldest), per_age_one(lanes)
+        real(wp) :: alpha, enhancement_alpha, peak
+
+        call find_adult_equivalents(model, year, s, biology, aeq, per_age_one)
+        taken = supplementation_spawners(spawning, model%stock(stock_brood_share, s, year), needed)
+        wild = spawning - taken
+        call truncate(model, s, wild, status)
+        enhancement_alpha = model%stock(stock_enhancement_alpha, s, year)
+        if (.not. enhanced) then
+            young = ricker_young(model, s, wild, per_age_one)
+        else if (is_set(model%stock(stock_density_dependent, s, year))) then
+            alpha = model%life(life_alpha, s)
+            peak = ricker_peak(alpha, ricker_beta(model%life(life_goal, s), alpha))
+            wild = wild + equivalent_wild_spawners(taken, per_age_one, enhancement_alpha, alpha)
+            if (int(model%life(life_curve, s)) /= curve_ricker) wild = min(wild, peak)
+            young = ricker_young(model, s, wild, per_age_one)
+        else
+            young = ricker_young(model, s, wild, per_age_one) + hatchery_production(taken, enhancement_alpha)
+        end if
+    end subroutine produce_naturally
+
+    !> Leave out the spawners beyond the point at which a natural stock's curve is truncated.
+    pure subroutine truncate(model, s, spawning, status)
+        type(inputs), intent(in) :: model           !! Gives the curve
+        integer, intent(in) :: s                    !! A natural stock
+        real(wp), intent(inout) :: spawning(lanes)  !! S [fish]
+        integer, intent(inout) :: status            !! Set if the curve is not a natural stock's
+
+        associate (alpha => model%life(life_alpha, s), goal => model%life(life_goal, s))
+            select case (int(model%life(life_curve, s)))
+            case (curve_ricker)
+                return
+            case (curve_truncated_at_peak)
+                spawning = min(spawning, ricker_peak(alpha, ricker_beta(goal, alpha)))
+            case (curve_truncated_at_goal)
+                spawning = min(spawning, goal)
+            case default
+                status = status_bad_input
+            end select
+        end associate
+    end subroutine truncate
+
+    !> Age-1 fish on a stock's Ricker curve [fish].
+    pure function ricker_young(model, s, spawning, per_age_one) result(young)
+        type(inputs), intent(in) :: model           !! Gives the curve
+        integer, intent(in) :: s                    !! A natural stock
+        real(wp), intent(in) :: spawning(lanes)     !! S, after any truncation [fish]
+        real(wp), intent(in) :: per_age_one(lanes)  !! r, adults per age-1 fish
         real(wp) :: young(lanes)
-        real(wp) :: alpha, slope
+        real(wp) :: alpha, beta
         integer :: i
 
-        alpha = model%life(l_alpha, s)
-        slope = alpha/capacity(model, s)
+        alpha = model%life(life_alpha, s)
+        beta = ricker_beta(model%life(life_goal, s), alpha)
         !$omp simd
         do i = 1, lanes
-            young(i) = spawners(i)*exp(alpha - slope*spawners(i))/r(i)
+            young(i) = age_one_fish(ricker_recruits(spawning(i), alpha, beta), per_age_one(i))
         end do
-    end function ricker
-
-    !> The spawners beta that just replace themselves, from the optimum escapement: Hilborn (1985).
-    pure real(wp) function capacity(model, s)
-        type(inputs), intent(in) :: model
-        integer, intent(in) :: s
-
-        capacity = model%life(l_goal, s)/(0.5_wp - 0.07_wp*model%life(l_alpha, s))
-    end function capacity
-
-    !> The most spawners that count on a natural stock's curve.
-    pure real(wp) function truncation(model, s)
-        type(inputs), intent(in) :: model
-        integer, intent(in) :: s
-
-        select case (int(model%life(l_curve, s)))
-        case (at_peak)
-            truncation = capacity(model, s)/model%life(l_alpha, s)
-        case (at_goal)
-            truncation = model%life(l_goal, s)
-        case default
-            truncation = huge(truncation)
-        end select
-    end function truncation
+    end function ricker_young
 
 end module tyee_chinook_production

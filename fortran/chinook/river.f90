@@ -1,169 +1,207 @@
 !> In-river management: one effort u for a river's fisheries, solved so that the river meets its target.
-!> From the CRiSP Harvest manual (University of Washington 1997): C = Z (1 - (1 - p)**u).
 module tyee_chinook_river
     use tyee_kinds, only: wp
-    use tyee_chinook_inputs, only: inputs, lanes, fishery_settings, f_river, s_dam_survival, l_goal, river_missed, &
-        river_rate_too_high
-    use tyee_chinook_fishing, only: phase, share_kept, survey, strike, settle
+    use tyee_codes, only: lanes, status_bad_input
+    use tyee_chinook_codes, only: first_adult_age, settable_by_fishery, fishery_river, stock_dam_survival, life_goal, &
+        manage_for_weakest, manage_for_strongest, manage_for_sum, manage_for_share, diagnostic_river_missed, &
+        diagnostic_river_rate_too_high
+    use tyee_chinook_inputs, only: inputs, youngest, oldest
+    use tyee_chinook_equations, only: one, landed_catch, river_catchability, river_harvest_rate, spawners
+    use tyee_chinook_phase, only: phase
+    use tyee_chinook_fishing, only: scale_pv, find_encounters, add_deaths, remove_deaths
+    use tyee_workspace, only: clear
     implicit none
     private
     public :: manage_rivers
 
-    integer, parameter :: weakest = 1, strongest = 2, all_together = 3, share_of_run = 4
     integer, parameter :: most_steps = 200
-    real(wp), parameter :: tolerance = 1.0e-12_wp, most_effort = 1.0e9_wp, as_given(lanes) = 1.0_wp
+    real(wp), parameter :: tolerance = 1.0e-12_wp   !! The margin at which a target is met
+    real(wp), parameter :: most_effort = 1.0e9_wp   !! The u at which it is out of reach
+    real(wp), parameter :: widening = 4.0_wp        !! The factor by which u grows until it is too high
+    real(wp), parameter :: no_ceiling(lanes) = one  !! The ceiling factor of a managed fishery
+
+    integer, parameter :: neither_end = 0, low_end = 1, high_end = 2
+
+    !> The efforts between which one lane's answer lies.
+    type :: bracket
+        real(wp) :: low = 0.0_wp            !! A u that catches too few
+        real(wp) :: high = -1.0_wp          !! One that catches too many; negative until one is found
+        real(wp) :: low_margin = 0.0_wp     !! The margin at `low`, positive
+        real(wp) :: high_margin = 0.0_wp    !! That at `high`, negative
+        integer :: last_moved = neither_end !! The end that the last step moved
+    end type bracket
 
 contains
 
-    !> Fish the active fisheries of `river`, whose abundance is set. No river catches the stocks of another's target.
-    pure subroutine manage_rivers(river, model, year, rules, decay, effort, doubts)
-        type(phase), intent(inout) :: river
-        type(inputs), intent(in) :: model
-        integer, intent(in) :: year
-        real(wp), intent(in) :: rules(lanes, fishery_settings, model%fisheries)
-        real(wp), intent(inout) :: decay(lanes, 4, size(river%kept, 3))  !! Work space for log(1 - p)
-        real(wp), intent(out) :: effort(lanes, model%rivers)
-        integer, intent(inout) :: doubts(lanes, model%fisheries)
-        real(wp) :: kept(lanes, 4), rate(lanes)
+    !> Fish the active fisheries of the river phase. No river catches the stocks of another's target.
+    pure subroutine manage_rivers(river, model, year, rules, catchability, effort, diagnostics, status)
+        type(phase), intent(inout) :: river  !! It has its abundance
+        type(inputs), intent(in) :: model    !! The model
+        integer, intent(in) :: year          !! From 1
+        real(wp), intent(in) :: rules(lanes, settable_by_fishery, model%fisheries)  !! Each fishery's columns
+        real(wp), intent(inout) :: catchability(lanes, youngest:oldest, river%low:river%high)  !! Work space for q
+        real(wp), intent(out) :: effort(lanes, model%rivers)           !! u, as a multiple of the usual effort
+        integer, intent(inout) :: diagnostics(lanes, model%fisheries)  !! Bits `diagnostic_`, added to
+        integer, intent(inout) :: status     !! Set if a code is unknown
+        real(wp) :: scaled_pv(lanes, youngest:oldest), usual_rate(lanes)
         logical :: missed(lanes), own(model%fisheries)
-        integer :: r, f, p, a
+        integer :: r, f, p, age
 
         do f = 1, model%fisheries
             if (.not. river%active(f)) cycle
-            call share_kept(rules(:, :, f), kept)
-            do p = river%first(f), river%first(f + 1) - 1
-                do a = 1, 4
-                    rate = model%rate(a, p, year)*kept(:, a)
-                    where (rate >= 1.0_wp) doubts(:, f) = ior(doubts(:, f), river_rate_too_high)
-                    decay(:, a, river%slot(p)) = log(max(1.0_wp - rate, epsilon(rate)))
+            call scale_pv(rules(:, :, f), scaled_pv)
+            do p = river%first_pair(f), river%first_pair(f + 1) - 1
+                do age = youngest, oldest
+                    usual_rate = landed_catch(one, model%rate(age, p, year), scaled_pv(:, age), factor=one)
+                    catchability(:, age, p) = river_catchability(usual_rate)
+                    where (usual_rate >= one) diagnostics(:, f) = ior(diagnostics(:, f), diagnostic_river_rate_too_high)
                 end do
             end do
         end do
         effort = 0.0_wp
         do r = 1, model%rivers
-            own = river%active .and. int(model%fishery(f_river, :, year)) == r
+            own = river%active .and. int(model%fishery(fishery_river, :, year)) == r
             if (.not. any(own)) cycle
-            call solve(river, model, year, r, rules, decay, effort, missed)
+            call solve_effort(river, model, year, r, rules, catchability, effort, missed, status)
             do f = 1, model%fisheries
-                where (missed .and. own(f)) doubts(:, f) = ior(doubts(:, f), river_missed)
+                where (missed .and. own(f)) diagnostics(:, f) = ior(diagnostics(:, f), diagnostic_river_missed)
             end do
         end do
-        call fish(river, model, year, rules, decay, effort)
+        call fish_rivers(river, model, year, rules, catchability, effort, status)
     end subroutine manage_rivers
 
-    !> Bracket the effort, then close in by the Illinois method. A lane that is done keeps its effort.
-    pure subroutine solve(river, model, year, r, rules, decay, effort, missed)
-        type(phase), intent(inout) :: river
-        type(inputs), intent(in) :: model
-        integer, intent(in) :: year, r
-        real(wp), contiguous, intent(in) :: rules(:, :, :), decay(:, :, :)
-        real(wp), intent(inout) :: effort(lanes, model%rivers)
-        logical, intent(out) :: missed(lanes)
-        real(wp) :: low(lanes), high(lanes), at_low(lanes), at_high(lanes), gap(lanes)
+    !> Find one river's effort, from 0. A lane that is done keeps its effort.
+    pure subroutine solve_effort(river, model, year, r, rules, catchability, effort, missed, status)
+        type(phase), intent(inout) :: river                        !! The river phase
+        type(inputs), intent(in) :: model                          !! The model
+        integer, intent(in) :: year, r                             !! The year, from 1, and the river
+        real(wp), contiguous, intent(in) :: rules(:, :, :)         !! (lane, column, fishery)
+        real(wp), contiguous, intent(in) :: catchability(:, :, :)  !! (lane, age, pair): q
+        real(wp), intent(inout) :: effort(lanes, model%rivers)     !! u
+        logical, intent(out) :: missed(lanes)                      !! Whether no effort meets the target
+        integer, intent(inout) :: status                           !! Set if a code is unknown
+        type(bracket) :: brackets(lanes)
+        real(wp) :: margin(lanes)
         logical :: done(lanes)
-        integer :: step, i, side(lanes)
+        integer :: step, i
 
         done = .false.
         missed = .false.
-        side = 0
-        at_low = 0.0_wp
-        at_high = 0.0_wp
-        low = 0.0_wp
-        high = -1.0_wp
         do step = 1, most_steps
-            call fish(river, model, year, rules, decay, effort)
-            gap = spare(river, model, year, r)
+            call fish_rivers(river, model, year, rules, catchability, effort, status)
+            call find_margin(river, model, year, r, margin, status)
             do i = 1, lanes
                 if (done(i)) cycle
-                associate (u => effort(i, r))
-                    done(i) = abs(gap(i)) <= tolerance .or. (step == 1 .and. gap(i) < 0.0_wp)
-                    missed(i) = .not. done(i) .and. gap(i) > 0.0_wp .and. u >= most_effort
-                    done(i) = done(i) .or. missed(i)
-                    if (done(i)) cycle
-                    if (gap(i) > 0.0_wp) then
-                        if (side(i) > 0) at_high(i) = 0.5_wp*at_high(i)
-                        low(i) = u
-                        at_low(i) = gap(i)
-                        side(i) = 1
-                    else
-                        if (side(i) < 0) at_low(i) = 0.5_wp*at_low(i)
-                        high(i) = u
-                        at_high(i) = gap(i)
-                        side(i) = -1
-                    end if
-                    if (high(i) < 0.0_wp) then
-                        u = max(4.0_wp*u, 1.0_wp)
-                    else
-                        u = low(i) + (high(i) - low(i))*at_low(i)/(at_low(i) - at_high(i))
-                    end if
-                end associate
+                if (abs(margin(i)) <= tolerance) then
+                    done(i) = .true.
+                else if (step == 1 .and. margin(i) < 0.0_wp) then  ! The run is below the goal without fishing.
+                    done(i) = .true.
+                else if (margin(i) > 0.0_wp .and. effort(i, r) >= most_effort) then
+                    done(i) = .true.
+                    missed(i) = .true.
+                else
+                    call step_effort(brackets(i), margin(i), effort(i, r))
+                end if
             end do
             if (all(done)) return
         end do
-        missed = missed .or. (.not. done .and. .not. abs(gap) < sqrt(tolerance))
-    end subroutine solve
+        where (.not. done) missed = .not. abs(margin) < sqrt(tolerance)
+    end subroutine solve_effort
 
-    pure subroutine fish(river, model, year, rules, decay, effort)
-        type(phase), intent(inout) :: river
-        type(inputs), intent(in) :: model
-        integer, intent(in) :: year
-        real(wp), contiguous, intent(in) :: rules(:, :, :), decay(:, :, :), effort(:, :)
-        integer :: f, r, p, j, a, i
+    !> Raise the effort until it is too high, then close in by the Illinois method.
+    pure subroutine step_effort(self, margin, effort)
+        type(bracket), intent(inout) :: self  !! What is known so far
+        real(wp), intent(in) :: margin        !! The margin at this effort
+        real(wp), intent(inout) :: effort     !! u, which becomes the next to try
 
-        river%loss(:, :, :) = 0.0_wp
+        if (margin > 0.0_wp) then
+            if (self%last_moved == low_end) self%high_margin = 0.5_wp*self%high_margin
+            self%low = effort
+            self%low_margin = margin
+            self%last_moved = low_end
+        else
+            if (self%last_moved == high_end) self%low_margin = 0.5_wp*self%low_margin
+            self%high = effort
+            self%high_margin = margin
+            self%last_moved = high_end
+        end if
+        if (self%high < 0.0_wp) then
+            effort = max(widening*effort, 1.0_wp)
+        else
+            effort = self%low + (self%high - self%low)*self%low_margin/(self%low_margin - self%high_margin)
+        end if
+    end subroutine step_effort
+
+    !> Fish every river at its effort.
+    pure subroutine fish_rivers(river, model, year, rules, catchability, effort, status)
+        type(phase), intent(inout) :: river                  !! The river phase
+        type(inputs), intent(in) :: model                    !! The model
+        integer, intent(in) :: year                          !! From 1
+        real(wp), contiguous, intent(in) :: rules(:, :, :)   !! (lane, column, fishery)
+        real(wp), intent(in) :: catchability(lanes, youngest:oldest, river%low:river%high)  !! q
+        real(wp), intent(in) :: effort(lanes, model%rivers)  !! u
+        integer, intent(inout) :: status                     !! Set if a code is unknown
+        integer :: f, r, p, j, age, i
+
+        call clear(size(river%death_rate), river%death_rate)
         do f = 1, model%fisheries
             if (.not. river%active(f)) cycle
-            r = int(model%fishery(f_river, f, year))
-            do p = river%first(f), river%first(f + 1) - 1
+            r = int(model%fishery(fishery_river, f, year))
+            do p = river%first_pair(f), river%first_pair(f + 1) - 1
                 j = river%slot(p)
-                do a = 1, 4
+                do age = youngest, oldest
                     !$omp simd
                     do i = 1, lanes
-                        river%kept(i, a, j) = 1.0_wp - exp(max(effort(i, r)*decay(i, a, j), -50.0_wp))
+                        river%scaled_pv(i, age, j) = river_harvest_rate(catchability(i, age, p), effort(i, r))
                     end do
                 end do
             end do
-            call survey(river, model, f, rules(:, :, f))
-            call strike(river, model, year, f, rules(:, :, f), as_given)
+            call find_encounters(river, model, f, rules(:, :, f))
+            call add_deaths(river, model, year, f, rules(:, :, f), no_ceiling, status)
         end do
-        call settle(river)
-    end subroutine fish
+        call remove_deaths(river)
+    end subroutine fish_rivers
 
-    !> How far a river is from its target: positive while it may catch more. Only adults (ages 3 to 5) count.
-    pure function spare(river, model, year, r) result(gap)
-        type(phase), intent(in) :: river
-        type(inputs), intent(in) :: model
-        integer, intent(in) :: year, r
-        real(wp) :: gap(lanes)
-        real(wp) :: left(lanes), spawners(lanes), least(lanes), most(lanes), entering(lanes), killed(lanes)
+    !> How far a river is from its target. Only adults count.
+    pure subroutine find_margin(river, model, year, r, margin, status)
+        type(phase), intent(in) :: river        !! The river phase, fished
+        type(inputs), intent(in) :: model       !! The model
+        integer, intent(in) :: year, r          !! The year, from 1, and the river
+        real(wp), intent(out) :: margin(lanes)  !! A share of the goal or of the run: positive while it may catch more
+        integer, intent(inout) :: status        !! Set if the river's rule is unknown
+        real(wp), dimension(lanes) :: spawning, total, weakest, strongest, entering, killed
         integer :: s
 
-        least = huge(least)
-        most = 0.0_wp
-        spawners = 0.0_wp
+        weakest = huge(weakest)
+        strongest = 0.0_wp
+        total = 0.0_wp
         entering = 0.0_wp
         killed = 0.0_wp
         do s = 1, model%stocks
-            if (model%river(2 + s, r) < 0.5_wp) cycle
-            entering = entering + sum(river%z(:, 2:4, s), dim=2)
-            killed = killed + sum(river%z(:, 2:4, s) - river%left(:, 2:4, s), dim=2)
-            left = model%stock(s_dam_survival, s, year)*sum(river%left(:, 2:4, s), dim=2)
-            spawners = spawners + left
-            least = min(least, left/model%life(l_goal, s))
-            most = max(most, left/model%life(l_goal, s))
+            if (model%river_stocks(s, r) == 0) cycle
+            associate (run => river%abundance(1:lanes, first_adult_age:oldest, s), &
+                       escaped => river%survivors(1:lanes, first_adult_age:oldest, s))
+                entering = entering + sum(run, dim=2)
+                killed = killed + sum(run - escaped, dim=2)
+                spawning = spawners(sum(escaped, dim=2), model%stock(stock_dam_survival, s, year))
+            end associate
+            total = total + spawning
+            weakest = min(weakest, spawning/model%life(life_goal, s))
+            strongest = max(strongest, spawning/model%life(life_goal, s))
         end do
-        select case (int(model%river(1, r)))
-        case (weakest)
-            gap = least - 1.0_wp
-        case (strongest)
-            gap = most - 1.0_wp
-        case (all_together)
-            gap = spawners/model%river(2, r) - 1.0_wp
-        case (share_of_run)
-            gap = merge(model%river(2, r) - killed/max(entering, tiny(entering)), 0.0_wp, entering > 0.0_wp)
+        select case (model%river_rule(r))
+        case (manage_for_weakest)
+            margin = weakest - 1.0_wp
+        case (manage_for_strongest)
+            margin = strongest - 1.0_wp
+        case (manage_for_sum)
+            margin = total/model%river_target(r) - 1.0_wp
+        case (manage_for_share)
+            margin = merge(model%river_target(r) - killed/max(entering, tiny(entering)), 0.0_wp, entering > 0.0_wp)
         case default
-            gap = 0.0_wp
+            margin = 0.0_wp
+            status = status_bad_input
         end select
-    end function spare
+    end subroutine find_margin
 
 end module tyee_chinook_river

@@ -1,80 +1,105 @@
-!> What a settled phase of fishing landed and killed, by pair or summed over chosen stocks and ages.
+!> What a phase landed and killed, once its deaths are removed: by pair, or summed over chosen stocks and ages.
 module tyee_chinook_tally
     use tyee_kinds, only: wp
-    use tyee_chinook_inputs, only: inputs, lanes, fishery_settings, f_pnv
-    use tyee_chinook_fishing, only: phase, death_rates
-    use tyee_chinook_pairs, only: tally_pairs
+    use tyee_codes, only: lanes
+    use tyee_chinook_codes, only: settable_by_fishery
+    use tyee_chinook_inputs, only: inputs, youngest, oldest, pnv_at
+    use tyee_chinook_equations, only: one, landed_catch, sublegal_encounters
+    use tyee_chinook_phase, only: phase
+    use tyee_chinook_pairs, only: sum_by_age, sum_catch
+    use tyee_workspace, only: copy
     implicit none
     private
-    public :: pair_encounters, tally
+    public :: fishery_catch, pair_encounters, add_fishery_totals
 
 contains
 
-    !> The landed catch C and the sublegals met U of one pair, by age, in a settled phase.
-    pure subroutine pair_encounters(self, model, f, p, rules, legal, sublegal)
-        type(phase), intent(in) :: self
-        type(inputs), intent(in) :: model
-        integer, intent(in) :: f, p
-        real(wp), intent(in) :: rules(lanes, fishery_settings)
-        real(wp), intent(out) :: legal(lanes, 4), sublegal(lanes, 4)
-        real(wp) :: fished, in_phase
-        integer :: i, a, s, j
+    !> A fishery's landed catch [fish].
+    pure function fishery_catch(self, model, f) result(catch)
+        type(phase), intent(in) :: self    !! The phase
+        type(inputs), intent(in) :: model  !! Gives the pairs
+        integer, intent(in) :: f           !! The fishery, which need not be active
+        real(wp) :: catch(lanes)
+
+        catch = 0.0_wp
+        if (.not. self%active(f)) return
+        if (self%overfished) then
+            associate (p => self%first_pair(f), q => self%first_pair(f + 1) - 1)
+                call sum_catch(q - p + 1, model%stocks, size(self%scaled_pv, 3), model%stock_of(p:q), self%slot(p:q), &
+                               self%rate(:, p:q), self%scaled_pv, self%exposed, catch)
+            end associate
+        else
+            call copy(lanes, self%free_catch(:, f), catch)
+        end if
+        catch = landed_catch(catch, one, one, self%factor(1:lanes, f))
+    end function fishery_catch
+
+    !> The fish that one pair meets in retention, by age.
+    pure subroutine pair_encounters(self, model, f, p, rules, catch, sublegal)
+        type(phase), intent(in) :: self                            !! The phase
+        type(inputs), intent(in) :: model                          !! Gives the pair's stock and ages
+        integer, intent(in) :: f, p                                !! An active fishery, and one of its pairs
+        real(wp), intent(in) :: rules(lanes, settable_by_fishery)  !! The fishery's columns
+        real(wp), intent(out) :: catch(lanes, youngest:oldest)     !! C [fish]
+        real(wp), intent(out) :: sublegal(lanes, youngest:oldest)  !! U [fish]
+        real(wp) :: z, k, w
+        integer :: i, age, s, j
 
         s = model%stock_of(p)
         j = self%slot(p)
-        do a = 1, 4
-            in_phase = model%in_phase(merge(1, 2, a <= 2), p)
-            !$omp simd private(fished)
+        do age = youngest, oldest
+            !$omp simd private(z, k, w)
             do i = 1, lanes
-                fished = self%exposed(i, a, s)*self%k(i, f)
-                legal(i, a) = fished*self%rate(a, p)*self%kept(i, a, j)
-                sublegal(i, a) = fished*in_phase*self%weight(i, p)*self%meeting(i, f)*rules(i, f_pnv + a - 1)
+                z = self%exposed(i, age, s)
+                k = self%factor(i, f)
+                w = self%weight(i, p)*model%in_phase(age, p)
+                catch(i, age) = landed_catch(z, self%rate(age, p), self%scaled_pv(i, age, j), k)
+                sublegal(i, age) = sublegal_encounters(w, z, rules(i, pnv_at(age)), k*self%encounter_rate(i, f))
             end do
         end do
     end subroutine pair_encounters
 
-    !> A fishery's landed catch and incidental deaths among chosen stocks and ages (1 or 0), in a settled phase.
-    pure subroutine tally(self, model, year, f, rules, stocks, ages, all_chosen, catch, induced)
-        type(phase), intent(in) :: self
-        type(inputs), intent(in) :: model
-        integer, intent(in) :: year, f, stocks(model%stocks), ages(4)
-        logical, intent(in) :: all_chosen  !! Then, unless a cohort is capped, the survey has the sums
-        real(wp), intent(in) :: rules(lanes, fishery_settings)
-        real(wp), intent(inout) :: catch(lanes), induced(lanes)  !! Added to
-        real(wp) :: legal(lanes, 4), met(lanes, 4), per_legal(lanes), per_sublegal(lanes)
-        integer :: i, a
+    !> Add a fishery's landed catch and incidental deaths among chosen stocks and ages.
+    pure subroutine add_fishery_totals(self, model, f, rules, stocks, ages, all_chosen, landed, induced)
+        type(phase), intent(in) :: self                            !! The phase
+        type(inputs), intent(in) :: model                          !! Gives the pairs
+        integer, intent(in) :: f                                   !! An active fishery
+        real(wp), intent(in) :: rules(lanes, settable_by_fishery)  !! Its columns
+        integer, intent(in) :: stocks(model%stocks)                !! 1 for a stock that counts, else 0
+        integer, intent(in) :: ages(youngest:oldest)               !! Likewise for ages
+        logical, intent(in) :: all_chosen                          !! Whether all count: then the sums may be known
+        real(wp), intent(inout) :: landed(lanes), induced(lanes)   !! Catch and incidental deaths, added to [fish]
+        real(wp) :: catch(lanes, youngest:oldest), pool(lanes, youngest:oldest), sublegal(lanes)
+        integer :: age
 
-        call death_rates(self, model, year, f, rules, per_legal, per_sublegal)
-        if (all_chosen .and. .not. self%capped) then
-            call add_all(self%k(:, f), self%free_catch(:, f), self%small(:, f), per_legal, per_sublegal, catch, induced)
+        if (all_chosen .and. .not. self%overfished) then
+            sublegal = self%free_catch(1:lanes, f)*self%sublegal_per_landed(1:lanes, f)
+            call add_at_factor(self%factor(:, f), self%free_catch(:, f), sublegal, self%deaths_per_landed(:, f), &
+                               self%deaths_per_sublegal(:, f), landed, induced)
             return
         end if
-        associate (p => self%first(f), q => self%first(f + 1) - 1)
-            call tally_pairs(q - p + 1, model%stocks, size(self%kept, 3), model%stock_of(p:q), self%slot(p:q), &
-                             stocks, self%rate(:, p:q), model%in_phase(:, p:q), self%kept, self%weight(:, p:q), &
-                             self%exposed, legal, met)
+        associate (p => self%first_pair(f), q => self%first_pair(f + 1) - 1)
+            call sum_by_age(q - p + 1, model%stocks, size(self%scaled_pv, 3), model%stock_of(p:q), self%slot(p:q), &
+                            stocks, self%rate(:, p:q), model%in_phase(:, p:q), self%scaled_pv, self%weight(:, p:q), &
+                            self%exposed, catch, pool)
         end associate
-        do a = 1, 4
-            if (ages(a) == 0) cycle
-            !$omp simd
-            do i = 1, lanes
-                catch(i) = catch(i) + self%k(i, f)*legal(i, a)
-                induced(i) = induced(i) + self%k(i, f)*(legal(i, a)*per_legal(i) &
-                             + met(i, a)*self%meeting(i, f)*rules(i, f_pnv + a - 1)*per_sublegal(i))
-            end do
+        do age = youngest, oldest
+            if (ages(age) == 0) cycle
+            sublegal = sublegal_encounters(one, pool(:, age), rules(:, pnv_at(age)), self%encounter_rate(1:lanes, f))
+            call add_at_factor(self%factor(:, f), catch(:, age), sublegal, self%deaths_per_landed(:, f), &
+                               self%deaths_per_sublegal(:, f), landed, induced)
         end do
-    end subroutine tally
+    end subroutine add_fishery_totals
 
-    pure subroutine add_all(k, free_catch, small, per_legal, per_sublegal, catch, induced)
-        real(wp), intent(in) :: k(lanes), free_catch(lanes), small(lanes), per_legal(lanes), per_sublegal(lanes)
-        real(wp), intent(inout) :: catch(lanes), induced(lanes)
-        integer :: i
+    !> Add catch and incidental deaths, from the fish met at k = 1. Both C and U go with k.
+    pure subroutine add_at_factor(factor, catch, sublegal, per_landed, per_sublegal, landed, induced)
+        real(wp), intent(in) :: factor(lanes)                           !! k
+        real(wp), intent(in) :: catch(lanes), sublegal(lanes)           !! C and U at k = 1 [fish]
+        real(wp), intent(in) :: per_landed(lanes), per_sublegal(lanes)  !! Incidental deaths at C = 1 and at U = 1
+        real(wp), intent(inout) :: landed(lanes), induced(lanes)        !! Added to [fish]
 
-        !$omp simd
-        do i = 1, lanes
-            catch(i) = catch(i) + k(i)*free_catch(i)
-            induced(i) = induced(i) + k(i)*free_catch(i)*(per_legal(i) + small(i)*per_sublegal(i))
-        end do
-    end subroutine add_all
+        landed = landed + landed_catch(catch, one, one, factor)
+        induced = induced + factor*(catch*per_landed + sublegal*per_sublegal)
+    end subroutine add_at_factor
 
 end module tyee_chinook_tally

@@ -14,7 +14,7 @@ from tyee.io.toml import validate
 from tyee.models.chinook.changes import Change, apply_changes, require_enhanceable
 from tyee.models.chinook.files import Files
 from tyee.models.chinook.inputs import Inputs, check_size, new_inputs
-from tyee.models.chinook.layout import AGES, CURVES, SOURCES, SURPLUS, ByFishery, ByStock, Life, Measure
+from tyee.models.chinook.layout import AGES, CURVES, OBSERVED_TOTAL, SOURCES, SURPLUS, ByFishery, ByStock, Life, Measure
 
 _MOST_ALPHA = 0.5 / 0.07
 _CATCH_YEARS = 6
@@ -226,9 +226,10 @@ class _Builder:
         inputs.observed_measure[stock[is_run & usable]] = Measure.TRUE_RUN
         mixed = usable & ~neither & ~is_run & (inputs.observed_measure[stock] == Measure.TRUE_RUN)
         table.refuse(mixed, "spawners", "this stock has terminal runs too. Keep one of the two.", self.problems)
-        column = np.maximum(table["age"] - 2, 0)
+        column = np.where(table["age"] > AGES[0], table["age"] - AGES[0], OBSERVED_TOTAL)
         _assign(inputs.observed, (year, stock), column, np.fmax(table["spawners"], table["terminal_run"]), usable)
-        both = usable & (column > 0) & (inputs.observed[np.where(usable, year, 0), stock, 0] >= 0)
+        total = inputs.observed[np.where(usable, year, 0), stock, OBSERVED_TOTAL]
+        both = usable & (column != OBSERVED_TOTAL) & (total >= 0)
         table.refuse(both, "age", "this stock and year also have a total. Keep the ages or the total.", self.problems)
 
     def changes(self, inputs: Inputs) -> Iterator[tuple[str, Change]]:

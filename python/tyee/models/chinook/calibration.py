@@ -9,9 +9,9 @@ from tyee.core.charts import Chart, Lines, Series
 from tyee.models.chinook.files import Calibration
 from tyee.models.chinook.inputs import Inputs
 from tyee.models.chinook.kernel import Fit, Trace
-from tyee.models.chinook.layout import EARLY_BROODS, SOURCES, Measure
+from tyee.models.chinook.layout import ADULT_AGES, AGES, EARLY_BROODS, OBSERVED_TOTAL, SOURCES, Measure
 
-_GIVEN, _FITTED, _MEAN = range(len(SOURCES))
+_GIVEN, _FITTED, _MEAN = map(SOURCES.index, ("given", "fitted", "mean"))
 _BY_AGE, _TOTALS = 1e-6, 1e-2  # default tolerances: totals alone close in very slowly
 _MOST_CHARTS = 11
 
@@ -35,13 +35,13 @@ def goal_of(inputs: Inputs, options: Calibration | None) -> Goal:
     options = options or Calibration()
     seen = inputs.observed >= 0
     observed = np.zeros(inputs.ev.shape, dtype=bool)
-    for age in (3, 4, 5):
+    for age in ADULT_AGES:
         start = EARLY_BROODS - age
-        observed[start : start + len(inputs.years)] |= seen[..., 0] | seen[..., age - 2]
+        observed[start : start + len(inputs.years)] |= seen[..., OBSERVED_TOTAL] | seen[..., AGES.index(age)]
     later = ~np.logical_or.accumulate(observed[::-1])[::-1] & observed[EARLY_BROODS:].any(axis=0)
     later &= inputs.ev_source != _GIVEN
     sources = np.select([observed, later], [_FITTED, _MEAN], _GIVEN).astype(np.int32)
-    return Goal(sources, options.passes, options.tolerance or (_TOTALS if seen[..., 0].any() else _BY_AGE))
+    return Goal(sources, options.passes, options.tolerance or (_TOTALS if seen[..., OBSERVED_TOTAL].any() else _BY_AGE))
 
 
 def ev_table(inputs: Inputs, goal: Goal, ev: Floats) -> Columns:
@@ -74,7 +74,7 @@ def fit_tables(inputs: Inputs, goal: Goal, fit: Fit, trace: Trace) -> dict[str, 
     """Return a summary by stock, and each observation beside the model's figure."""
     is_run = inputs.observed_measure == Measure.TRUE_RUN
     modelled = np.where(is_run[:, None], trace[Measure.TRUE_RUN], trace[Measure.SPAWNERS])
-    modelled[..., 0] = modelled[..., 1:].sum(axis=2)
+    modelled[..., OBSERVED_TOTAL] = modelled[..., 1:].sum(axis=2)
     stock, year, age = np.nonzero(inputs.observed.transpose(1, 0, 2) >= 0)
     observed, model = inputs.observed[year, stock, age], modelled[year, stock, age]
     measure = np.where(is_run, "terminal run", "spawners").astype(object)

@@ -281,7 +281,7 @@ def _change_policy(inputs: Inputs, place: str, change: Change, years: Flags, fis
     if (managed[np.ix_(years, fisheries)] > 0).any():
         raise InputError(f"{place}: a fishery is already managed for other stocks. Name them all in one change.")
     target = change.share if change.share is not None else change.goal or inputs.life[stocks, Life.GOAL].sum()
-    inputs.rivers.append(River(RIVER_TARGETS.index(change.manage_for or "sum") + 1, float(target), stocks, place))
+    inputs.rivers.append(River(RIVER_TARGETS.index(change.manage_for or "sum"), float(target), stocks, place))
     managed[years[:, None] & fisheries] = len(inputs.rivers)
 
 

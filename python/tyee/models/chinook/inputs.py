@@ -8,7 +8,17 @@ import numpy as np
 
 from tyee.core import limits
 from tyee.core.arrays import Array, Flags, Floats, Integers
-from tyee.models.chinook.layout import EARLY_BROODS, NO_LIMIT, NOT_GIVEN, ByFishery, ByStock, Life, Measure
+from tyee.models.chinook.layout import (
+    AGES,
+    EARLY_BROODS,
+    FIRST_NET_TERMINAL_AGE,
+    NO_LIMIT,
+    NOT_GIVEN,
+    ByFishery,
+    ByStock,
+    Life,
+    Measure,
+)
 
 #: Ages 1 to 5: Chinook Technical Committee (1988), as given in the CRiSP Harvest manual.
 NATURAL_MORTALITY = (0.5, 0.4, 0.3, 0.2, 0.1)
@@ -19,7 +29,7 @@ LEGAL_SELECTIVITY = 0.34
 class River:
     """The target of in-river management. Its fisheries and years are marked in `Inputs.fishery`."""
 
-    rule: int  #: its place in RIVER_TARGETS, from 1
+    rule: int  #: its place in RIVER_TARGETS
     target: float
     stocks: Flags
     place: str
@@ -58,7 +68,8 @@ class Inputs:
     @property
     def terminal(self) -> Flags:
         """Mark the cells (pair, age) that fish the mature run."""
-        mature: Flags = self.flagged[:, None] | (self.ocean_net[self.pair_fishery, None] & (np.arange(4) >= 2))
+        older = np.array(AGES) >= FIRST_NET_TERMINAL_AGE
+        mature: Flags = self.flagged[:, None] | (self.ocean_net[self.pair_fishery, None] & older)
         return mature
 
     @property

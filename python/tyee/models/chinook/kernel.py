@@ -1,17 +1,21 @@
 """Packing a model for the Fortran core, and its three calls."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import accumulate
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from tyee.core.arrays import Array, Flags, Floats, Integers
 from tyee.core.errors import InputError
 from tyee.core.native import core, raise_for_status
 from tyee.models.chinook.inputs import Inputs
-from tyee.models.chinook.layout import Action, Measure
+from tyee.models.chinook.layout import AGES, CHINOOK, Action, Death, Measure
 
 _PLACE = "the Chinook model"
+_SIZES, _STARTS, _PHASES = map(CHINOOK.positions, ("size_", "start_", "phase_"))
 
 
 @dataclass(frozen=True)
@@ -39,7 +43,7 @@ class Fit:
     history: History
     ratio: Floats  #: (evaluation, brood, stock): observed over modelled fish
     passes: Integers
-    doubts: Integers
+    diagnostics: Integers
 
 
 @dataclass(frozen=True)
@@ -48,86 +52,181 @@ class Trace:
 
     abundance: Floats  #: (year, stock, age 1 to 5)
     cohorts: Floats  #: (measure, year, stock, age)
-    deaths: Floats  #: (year, cell, age, cause)
+    deaths: Floats  #: (year, cell, age, Death)
     pair: Array  #: (cell)
     terminal: Flags  #: (cell)
     vulnerable: Floats  #: (year, fishery), as are the rest
     limit: Floats
     factor: Floats
     river_effort: Floats
-    doubts: Integers
+    diagnostics: Integers
 
     def __getitem__(self, measure: Measure) -> Floats:
         by_cohort: Floats = self.cohorts[measure - 1]
         return by_cohort
 
 
+class Wanted:
+    """The sums that a projection is to return. Add them all before the first projection."""
+
+    def __init__(self) -> None:
+        self._numbers: dict[tuple[Measure, bytes], int] = {}
+        self._sums: list[dict[str, Measure | Flags]] = []
+
+    def __len__(self) -> int:
+        return len(self._sums)
+
+    def add(self, measure: Measure, *, ages: Flags, stocks: Flags, fisheries: Flags, years: Flags) -> int:
+        """Ask for a measure, summed over what is marked, and return its row among the sums."""
+        chosen = np.concatenate([ages, stocks, fisheries, years]).tobytes()
+        number = self._numbers.setdefault((measure, chosen), len(self._sums))
+        if number == len(self._sums):
+            self._sums.append(
+                {"measure": measure, "ages": ages, "stocks": stocks, "fisheries": fisheries, "years": years}
+            )
+        return number
+
+    @cached_property
+    def arguments(self) -> dict[str, Integers]:
+        """The sums as the kernel takes them."""
+        return {name: np.array([one[name] for one in self._sums], dtype=np.int32).T for name in self._sums[0]}
+
+
 class Packed:
-    """A model and the cells of its settings, as fortran/chinook/packed.f90 reads them. Threads may share it."""
+    """A model and the cells of its settings, packed for the kernel. Threads may share it."""
 
     def __init__(self, inputs: Inputs, patches: Sequence[Patch] = ()) -> None:
         self._inputs = inputs
-        ny, ns, nf = len(inputs.years), len(inputs.stocks), len(inputs.fisheries)
-        ages = np.stack([~inputs.terminal, inputs.terminal])
+        ny, nf, rivers = len(inputs.years), len(inputs.fisheries), inputs.rivers
+        terminal = inputs.terminal
+        ages = np.stack([{"preterminal": ~terminal, "terminal": terminal}[name] for name in _PHASES])
         phase, self._pair = np.nonzero((ages & (inputs.rate > 0)).any(axis=2))
-        self._terminal = phase == 1
-        ages = ages[phase, self._pair]
-        starts = np.arange(2)[:, None] * nf + np.arange(nf + 1)
-        first = np.searchsorted(phase * nf + inputs.pair_fishery[self._pair], starts) + 1
-        cells = _patch_cells(patches)
-        integers = (
-            [ns, nf, ny, len(phase), len(inputs.rivers), len(cells), inputs.catch_share],
-            first,
-            inputs.pair_stock[self._pair] + 1,
-            inputs.flagged[self._pair],
-            cells[:, 1:],
-            np.searchsorted(cells[:, 0], np.arange(ny + 1)) + 1,
-        )
-        rate = inputs.rate[self._pair] * ages
-        rivers = [[river.rule, river.target, *river.stocks] for river in inputs.rivers]
-        scaled = inputs.scalar.take(self._pair, axis=1) * rate
-        reals = (ages[:, ::2], rate, scaled, rivers, inputs.fishery, inputs.stock, inputs.life)
-        self._arrays = (
-            np.concatenate([np.ravel(part) for part in integers]).astype(np.int32),
-            np.concatenate([np.ravel(part) for part in reals], dtype=float),
-        )
+        self._terminal = phase == _PHASES["terminal"]
+        in_phase = ages[phase, self._pair]
+        base_rate = inputs.rate[self._pair] * in_phase
+        bounds = np.arange(len(_PHASES))[:, None] * nf + np.arange(nf + 1)
+        year, action, column, item, setting = _patch_cells(patches)
+        sizes = {
+            "stocks": len(inputs.stocks),
+            "fisheries": nf,
+            "years": ny,
+            "pairs": len(phase),
+            "rivers": len(rivers),
+            "patches": len(year),
+        }
+        integer_parts: dict[str, ArrayLike] = {
+            "catch_share": inputs.catch_share,
+            "first_pair": np.searchsorted(phase * nf + inputs.pair_fishery[self._pair], bounds) + 1,
+            "stock_of": inputs.pair_stock[self._pair] + 1,
+            "flagged": inputs.flagged[self._pair],
+            "first_patch": np.searchsorted(year, np.arange(ny + 1)) + 1,
+            "patch_action": action,
+            "patch_column": column + 1,
+            "patch_item": item + 1,
+            "patch_setting": setting + 1,
+            "river_rule": [river.rule for river in rivers],
+            "river_stocks": [river.stocks for river in rivers],
+        }
+        real_parts: dict[str, ArrayLike] = {
+            "river_target": [river.target for river in rivers],
+            "in_phase": in_phase,
+            "base_rate": base_rate,
+            "rate": inputs.scalar.take(self._pair, axis=1) * base_rate,
+            "fishery": inputs.fishery,
+            "stock": inputs.stock,
+            "life": inputs.life,
+        }
+        integers, integer_starts = _joined(integer_parts, np.int32)
+        reals, real_starts = _joined(real_parts, np.float64)
+        starts = integer_starts | real_starts
+        self._model = {
+            "sizes": np.array([sizes[name] for name in _SIZES], dtype=np.int32),
+            "starts": np.array([starts[name] for name in _STARTS], dtype=np.int32),
+            "integers": integers,
+            "reals": reals,
+        }
 
-    def project(self, values: Floats, history: History, wanted: Integers) -> tuple[Floats, Integers]:
-        """Return the sums (sum, evaluation) that `wanted` describes, and each evaluation's doubts."""
-        arguments = (_some(values).T, history.ev.T, history.conversion.T, wanted.T)
-        sums, doubts, status = core.chinook.project(*self._arrays, *arguments)
+    def project(self, values: Floats, history: History, wanted: Wanted) -> tuple[Floats, Integers]:
+        """Return the sums (sum, evaluation) that are wanted, and each evaluation's diagnostics."""
+        count = values.shape[1]
+        sums, diagnostics = np.empty((len(wanted), count)), np.empty(count, dtype=np.int32)
+        status = core.chinook.project(
+            **self._model,
+            **wanted.arguments,
+            values=_some(values).T,
+            ev=history.ev.T,
+            conversion=history.conversion.T,
+            sums=sums.T,
+            diagnostics=diagnostics,
+        )
         _require_sound(status, sums)
-        return sums.T, doubts
+        return sums, diagnostics
 
     def trace(self, history: History) -> Trace:
         """Run once, and keep everything."""
-        cells = len(self._pair)
-        *arrays, status = core.chinook.trace(*self._arrays, history.ev.T, history.conversion.T, cells)
-        _require_sound(status, *arrays)
-        abundance, cohorts, deaths, (vulnerable, limit, factor, effort, doubts) = (array.T for array in arrays)
-        by_fishery = (vulnerable, limit, factor, effort, doubts.astype(np.int32))
-        return Trace(abundance, cohorts, deaths, self._pair, self._terminal, *by_fishery)
+        ny, ns, nf = len(self._inputs.years), len(self._inputs.stocks), len(self._inputs.fisheries)
+        found = {
+            "abundance": np.zeros((ny, ns, AGES[-1])),
+            "cohorts": np.zeros((CHINOOK.cohort_measures, ny, ns, len(AGES))),
+            "deaths": np.zeros((ny, len(self._pair), len(AGES), len(Death))),
+            **{name: np.zeros((ny, nf)) for name in ("vulnerable", "limit", "factor", "river_effort")},
+        }
+        diagnostics = np.zeros((ny, nf), dtype=np.int32)
+        status = core.chinook.trace(
+            **self._model,
+            **{name: array.T for name, array in found.items()},
+            ev=history.ev.T,
+            conversion=history.conversion.T,
+            diagnostics=diagnostics.T,
+        )
+        _require_sound(status, *found.values())
+        return Trace(**found, pair=self._pair, terminal=self._terminal, diagnostics=diagnostics)
 
     def fit(self, values: Floats, start: Floats, sources: Integers, passes: int, tolerance: float) -> Fit:
         """Calibrate each evaluation from the EV scalars `start`. With one pass, they are left as they are."""
-        inputs = self._inputs
-        seen = (inputs.observed.T, inputs.observed_measure, sources.T)
-        ev, conversion, ratio, used, doubts, status = core.chinook.fit(
-            *self._arrays, _some(values).T, start.T, *seen, len(inputs.fisheries), passes, tolerance
+        inputs, count = self._inputs, values.shape[1]
+        history = History(ev=np.empty((count, *start.shape)), conversion=np.empty((count, len(inputs.fisheries))))
+        fit = Fit(
+            history,
+            ratio=np.empty_like(history.ev),
+            passes=np.empty(count, dtype=np.int32),
+            diagnostics=np.empty(count, dtype=np.int32),
         )
-        _require_sound(status, ev, conversion)
-        return Fit(History(ev.T, conversion.T), ratio.T, used, doubts)
+        status = core.chinook.fit(
+            **self._model,
+            values=_some(values).T,
+            start_ev=start.T,
+            observed=inputs.observed.T,
+            measure=inputs.observed_measure,
+            source=sources.T,
+            most_passes=passes,
+            tolerance=tolerance,
+            ev=history.ev.T,
+            conversion=history.conversion.T,
+            ratio=fit.ratio.T,
+            passes=fit.passes,
+            diagnostics=fit.diagnostics,
+        )
+        _require_sound(status, history.ev, history.conversion)
+        return fit
+
+
+def _joined(parts: Mapping[str, ArrayLike], dtype: type[np.generic]) -> tuple[Array, dict[str, int]]:
+    """Return some arrays as one, and the Fortran index at which each begins."""
+    flat = [np.asarray(part, dtype=dtype).ravel() for part in parts.values()]
+    starts = accumulate(map(len, flat), initial=1)
+    return np.concatenate(flat), dict(zip(parts, starts, strict=False))
 
 
 def _patch_cells(patches: Sequence[Patch]) -> Array:
-    """Return rows of (year, action, column, item, setting), by year and then in the order of the settings."""
+    """Return the year, action, column, item and setting of each cell, sorted by year and then by setting."""
     parts = [np.empty((0, 5), dtype=np.intp)]
-    for number, patch in enumerate(patches, 1):
+    for setting, patch in enumerate(patches):
         year, item = np.nonzero(patch.years[:, None] & patch.items)
         for column in patch.columns:
-            parts.append(np.column_stack(np.broadcast_arrays(year, int(patch.action), column + 1, item + 1, number)))
+            parts.append(np.column_stack(np.broadcast_arrays(year, int(patch.action), int(column), item, setting)))
     cells = np.concatenate(parts)
-    return cells[np.argsort(cells[:, 0], kind="stable")]
+    return cells[np.argsort(cells[:, 0], kind="stable")].T
 
 
 def _some(values: Floats) -> Floats:

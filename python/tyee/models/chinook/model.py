@@ -13,23 +13,23 @@ from tyee.core.errors import InputError
 from tyee.core.keys import Key
 from tyee.core.model import Assignments, Model
 from tyee.core.names import fold
+from tyee.core.native import CODES
 from tyee.core.record import warn
 from tyee.core.result import Result
 from tyee.core.scenario import Scenario
 from tyee.io.folder import Folder
 from tyee.io.tables import Table
-from tyee.models.chinook import calibration, doubts
+from tyee.models.chinook import calibration, diagnostics
 from tyee.models.chinook.build import build
 from tyee.models.chinook.changes import NO_LENGTHS, Change, apply_changes, check_rivers
 from tyee.models.chinook.files import Files, folder_contents, read_files
 from tyee.models.chinook.inputs import Inputs
 from tyee.models.chinook.kernel import Fit, History, Packed
-from tyee.models.chinook.layout import NO_LIMIT, SOURCES, Action, ByFishery, Doubt
+from tyee.models.chinook.layout import NO_LIMIT, OBSERVED_TOTAL, SOURCES, Action, ByFishery, Diagnostic
 from tyee.models.chinook.settings import BIOLOGY, OUTPUTS, SETTINGS, Sums, apply_setting, patch_for
 from tyee.models.chinook.tables import run_result
 
 _CELLS_IN_A_CHUNK = 40_000_000  # of pairs, years and evaluations: some tens of milliseconds
-_LANES = 32
 _NO_SETTINGS = np.empty((0, 1))
 
 
@@ -96,11 +96,11 @@ class ChinookModel(Model):
         if past:
             fit = self._refit(past, np.array([[settings[i][1]] for i in rows]))
             history = fit.history
-            if fit.doubts[0] & Doubt.NOT_FITTED:
+            if fit.diagnostics[0] & Diagnostic.NOT_FITTED:
                 warn(calibration.verdict(inputs, self._goal, fit)[1])
         trace = Packed(inputs).trace(history)
-        doubts.report_run(inputs, trace)
-        notes = [*self._caveats, *doubts.unit_notes(inputs, _limited(inputs))]
+        diagnostics.report_run(inputs, trace)
+        notes = [*self._caveats, *diagnostics.unit_notes(inputs, _limited(inputs))]
         return run_result(f"{self.title}: {scenario.name}", inputs, trace, notes)
 
     def _plan(self, scenario: Scenario, fixed: Assignments, varied: Sequence[Key], outputs: Sequence[Key]) -> Plan:
@@ -118,18 +118,18 @@ class ChinookModel(Model):
             history = usual
             if past:
                 fit = self._refit(past, values[rows])
-                doubts.report_batch(fit.doubts & Doubt.NOT_FITTED)
+                diagnostics.report_batch(fit.diagnostics & Diagnostic.NOT_FITTED)
                 history = fit.history
-            totals, doubtful = packed.project(values, history, sums.wanted)
-            doubts.report_batch(doubtful)
+            totals, found = packed.project(values, history, sums.wanted)
+            diagnostics.report_batch(found)
             return sums.outputs(totals)
 
         work = len(inputs.years) * (40 * (len(inputs.stocks) + len(inputs.fisheries)) + 2 * len(inputs.rate))
         work *= 50 if past and self._is_calibrated else 1
-        return Plan(compute, chunk=_LANES * max(_CELLS_IN_A_CHUNK // work // _LANES, 1))
+        return Plan(compute, chunk=CODES.lanes * max(_CELLS_IN_A_CHUNK // work // CODES.lanes, 1))
 
     def _check(self) -> dict[str, Columns]:
-        doubts.report_run(self._inputs, Packed(self._inputs).trace(self._history))
+        diagnostics.report_run(self._inputs, Packed(self._inputs).trace(self._history))
         return {}
 
     def _calibrate(self, settings: Assignments) -> Result:
@@ -146,12 +146,12 @@ class ChinookModel(Model):
         packed = Packed(inputs)
         fit = packed.fit(_NO_SETTINGS, np.where(goal.free, 1, inputs.ev), goal.sources, goal.passes, goal.tolerance)
         trace = packed.trace(fit.history)
-        doubts.report_run(inputs, trace)
+        diagnostics.report_run(inputs, trace)
         converged, verdict = calibration.verdict(inputs, goal, fit)
         if not converged:
             warn(verdict)
         notes = [verdict] if converged else []
-        if (inputs.observed[..., 0] >= 0).any():
+        if (inputs.observed[..., OBSERVED_TOTAL] >= 0).any():
             notes.append("Totals without ages do not determine the EV scalars uniquely.")
         ev = calibration.ev_table(inputs, goal, fit.history.ev[0])
         files = _fitted_files(self._files, ev, settings)

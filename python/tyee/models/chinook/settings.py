@@ -1,15 +1,16 @@
 """The settings and outputs of a Chinook model, and the cells that a narrowed one selects."""
 
 from collections.abc import Sequence
+from itertools import compress
 
 import numpy as np
 
-from tyee.core.arrays import Flags, Floats, Integers
+from tyee.core.arrays import Flags, Floats
 from tyee.core.errors import InputError
 from tyee.core.keys import Key, Output, Setting
 from tyee.models.chinook.changes import ceiling_years, require_enhanceable, span
 from tyee.models.chinook.inputs import Inputs
-from tyee.models.chinook.kernel import Patch
+from tyee.models.chinook.kernel import Patch, Wanted
 from tyee.models.chinook.layout import (
     AGES,
     MOST_EFFORT,
@@ -25,6 +26,7 @@ from tyee.models.chinook.layout import (
 _WHEN = ("year", "first_year", "last_year")
 _FISHERY = ("fishery", "gear", *_WHEN)
 _STOCK = ("stock", *_WHEN)
+_SIZES = {"sublegal": ByFishery.SUBLEGAL_MORTALITY, "legal": ByFishery.LEGAL_MORTALITY}
 
 SETTINGS = (
     Setting("effort", "multiplier of harvest rates", columns=_FISHERY, high=MOST_EFFORT),
@@ -96,7 +98,7 @@ def patch_for(inputs: Inputs, key: Key) -> Patch:
         case "pnv":
             return Patch(Action.SET_FISHERY, years, fisheries, columns(ByFishery.PNV, "age", AGES))
         case "release_mortality":
-            sizes = columns(ByFishery.SUBLEGAL_MORTALITY, "size", ("sublegal", "legal"))
+            sizes = [*compress(_SIZES.values(), key.mask(len(_SIZES), {"size": np.array([*_SIZES])}))]
             return Patch(Action.SET_FISHERY, years, fisheries, sizes)
     named = bool(dict(key.narrowed).keys() & {"year", "first_year"})
     years = ceiling_years(inputs, f"setting {key}", years, fisheries, named=named)
@@ -119,9 +121,8 @@ class Sums:
 
     def __init__(self, inputs: Inputs, outputs: Sequence[Key]) -> None:
         self._inputs = inputs
-        self._rows: dict[bytes, int] = {}
+        self.wanted = Wanted()
         self._recipes = [self._recipe(key) for key in outputs]
-        self.wanted: Integers = np.array([np.frombuffer(row, dtype=np.int32) for row in self._rows])
 
     def outputs(self, sums: Floats) -> Floats:
         """Return (output, evaluation). A ratio of nothing to nothing is 0."""
@@ -138,8 +139,8 @@ class Sums:
         fisheries = _fisheries(inputs, key, with_surplus=key.name == "landed")
 
         def row(measure: Measure, when: Flags = years) -> int:
-            choice = np.concatenate([[measure], ages, stocks, fisheries[: len(inputs.fisheries)], when])
-            return self._rows.setdefault(choice.astype(np.int32).tobytes(), len(self._rows))
+            fishing = fisheries[: len(inputs.fisheries)]
+            return self.wanted.add(measure, ages=ages, stocks=stocks, fisheries=fishing, years=when)
 
         match key.name:
             case "landed":

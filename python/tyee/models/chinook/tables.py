@@ -9,11 +9,30 @@ from tyee.core.charts import Chart, Lines, Series
 from tyee.core.result import Breakdown, Result
 from tyee.models.chinook.inputs import Inputs
 from tyee.models.chinook.kernel import Trace
-from tyee.models.chinook.layout import AGES, EARLY_BROODS, NO_LIMIT, SURPLUS, ByFishery, Doubt, Life, Measure
+from tyee.models.chinook.layout import (
+    AGES,
+    EARLY_BROODS,
+    NO_LIMIT,
+    SURPLUS,
+    ByFishery,
+    ByStock,
+    Death,
+    Diagnostic,
+    Life,
+    Measure,
+)
 
-# In the kernel's order.
-_ENCOUNTERS = np.array(["legal", "sublegal", "legal, non-retention", "sublegal, non-retention"] * 2, dtype=object)
-_CAUSES = np.array(["landed", "shakers", "non-retention", "non-retention", *["drop-off"] * 4], dtype=object)
+_DEATHS = {
+    Death.LANDED: ("landed", "legal"),
+    Death.SHAKERS: ("shakers", "sublegal"),
+    Death.CNR_LEGAL: ("non-retention", "legal, non-retention"),
+    Death.CNR_SUBLEGAL: ("non-retention", "sublegal, non-retention"),
+    Death.LEGAL_DROP_OFF: ("drop-off", "legal"),
+    Death.SUBLEGAL_DROP_OFF: ("drop-off", "sublegal"),
+    Death.CNR_LEGAL_DROP_OFF: ("drop-off", "legal, non-retention"),
+    Death.CNR_SUBLEGAL_DROP_OFF: ("drop-off", "sublegal, non-retention"),
+}
+_CAUSES, _ENCOUNTERS = np.array([_DEATHS[death] for death in sorted(Death)], dtype=object).T
 _PHASES = np.array(["preterminal", "terminal"], dtype=object)
 _AT_GOAL = 1 - 1e-9  # a policy that holds spawners at the goal does so only to rounding
 _LINES_IN_A_PANEL = 8
@@ -76,7 +95,7 @@ def _grid(labels: Columns, **values: Array) -> Columns:
 def _catch_by_pair(inputs: Inputs, trace: Trace) -> Floats:
     """Return (landed or induced, year, pair, age), both phases together."""
     fish = np.zeros((2, *inputs.scalar.shape))
-    by_cell = np.stack([trace.deaths[..., 0], trace.deaths[..., 1:].sum(axis=3)])
+    by_cell = np.stack([trace.deaths[..., Death.LANDED], trace.deaths @ (_CAUSES != "landed").astype(float)])
     for phase in (~trace.terminal, trace.terminal):
         fish[:, :, trace.pair[phase]] += by_cell[:, :, phase]
     return fish
@@ -152,7 +171,7 @@ def _abundance(inputs: Inputs, trace: Trace) -> Columns:
     def from_age_1(measure: Measure) -> Floats:
         return np.pad(trace[measure], ((0, 0), (0, 0), (1, 0)))
 
-    mortality = inputs.stock[..., : len(AGES) + 1]
+    mortality = inputs.stock[..., ByStock.MORTALITY : ByStock.MORTALITY + AGES[-1]]
     equivalent = from_age_1(Measure.ADULT_EQUIVALENT)
     equivalent[..., 0] = (1 - mortality[..., 1]) * equivalent[..., 1]
     return _grid(
@@ -180,7 +199,7 @@ def _management(inputs: Inputs, trace: Trace, landed: Floats) -> Columns:
         model_limit=np.where(limited, trace.limit, np.nan),
         landed=np.array([np.bincount(inputs.pair_fishery, year, len(inputs.fisheries)) for year in landed.sum(axis=2)]),
         factor=np.where(managed, trace.river_effort, trace.factor),
-        met=trace.doubts & (Doubt.QUOTA_MISSED | Doubt.UNSETTLED | Doubt.RIVER_MISSED) == 0,
+        met=trace.diagnostics & (Diagnostic.QUOTA_MISSED | Diagnostic.UNSETTLED | Diagnostic.RIVER_MISSED) == 0,
     )
     return {name: column[(limited | managed).ravel()] for name, column in table.items()}
 

@@ -7,16 +7,18 @@ from tyee.core.errors import InputError
 from tyee.core.record import warn
 from tyee.models.chinook.inputs import Inputs
 from tyee.models.chinook.kernel import Trace
-from tyee.models.chinook.layout import AGES, ByFishery, Doubt, Measure
+from tyee.models.chinook.layout import AGES, ByFishery, Diagnostic, Measure
 
 _MOST_NAMED = 8
 _MESSAGES = {
-    Doubt.OVERFISHED: "fishing deaths would exceed the cohort, so its catch and incidental deaths are scaled down",
-    Doubt.QUOTA_MISSED: "a quota cannot be taken; the fishery lands what it can. Lower the quota",
-    Doubt.UNSETTLED: "the iteration for a ceiling or quota does not converge. Lower the quotas",
-    Doubt.NO_RETENTION: "a ceiling of 0 leaves the harvest-ratio method no season to go by, so it counts no deaths",
-    Doubt.RIVER_MISSED: "in-river management cannot catch enough to reach its target",
-    Doubt.NOT_FITTED: "the calibration does not converge, so the EV scalars do not fit the observations",
+    Diagnostic.OVERFISHED: "fishing deaths would exceed the cohort, so its catch and incidental deaths are scaled down",
+    Diagnostic.QUOTA_MISSED: "a quota cannot be taken; the fishery lands what it can. Lower the quota",
+    Diagnostic.UNSETTLED: "the iteration for a ceiling or quota does not converge. Lower the quotas",
+    Diagnostic.NO_RETENTION: (
+        "a ceiling of 0 leaves the harvest-ratio method no season to go by, so it counts no deaths"
+    ),
+    Diagnostic.RIVER_MISSED: "in-river management cannot catch enough to reach its target",
+    Diagnostic.NOT_FITTED: "the calibration does not converge, so the EV scalars do not fit the observations",
 }
 _TOO_HIGH = (
     "in-river management needs harvest rates below 1, and one is 1 or more. "
@@ -24,27 +26,27 @@ _TOO_HIGH = (
 )
 
 
-def report_batch(doubts: Integers) -> None:
+def report_batch(diagnostics: Integers) -> None:
     """Warn of what is doubtful in any evaluation of a batch."""
-    found = int(np.bitwise_or.reduce(doubts))
-    if found & Doubt.RIVER_RATE_TOO_HIGH:
+    found = int(np.bitwise_or.reduce(diagnostics))
+    if found & Diagnostic.RIVER_RATE_TOO_HIGH:
         raise InputError(f"settings: {_TOO_HIGH}")
-    for doubt, message in _MESSAGES.items():
-        if found & doubt:
+    for diagnostic, message in _MESSAGES.items():
+        if found & diagnostic:
             warn(f"In some evaluations {message}. A run of the same settings says where.")
 
 
 def report_run(inputs: Inputs, trace: Trace) -> None:
     """Warn of what is doubtful in a run, and say where."""
-    if (high := trace.doubts & Doubt.RIVER_RATE_TOO_HIGH).any():
+    if (high := trace.diagnostics & Diagnostic.RIVER_RATE_TOO_HIGH).any():
         raise InputError(f"{_places(inputs.fisheries, inputs.years, high)}: {_TOO_HIGH}")
     cohorts = np.array([f"{stock} age {age}" for stock in inputs.stocks for age in AGES], dtype=object)
-    for doubt, message in _MESSAGES.items():
+    for diagnostic, message in _MESSAGES.items():
         marks: Array
-        if doubt is Doubt.OVERFISHED:
+        if diagnostic is Diagnostic.OVERFISHED:
             names, marks = cohorts, trace[Measure.SCALED_DOWN].reshape(len(inputs.years), -1)
         else:
-            names, marks = inputs.fisheries, trace.doubts & doubt
+            names, marks = inputs.fisheries, trace.diagnostics & diagnostic
         if marks.any():
             warn(f"{_places(names, inputs.years, marks)}: {message}.")
 

@@ -1,0 +1,153 @@
+!> Projecting a batch of evaluations, and summing their measures over chosen ages, stocks, fisheries and years.
+module tyee_chinook_sums
+    use tyee_kinds, only: wp
+    use tyee_codes, only: lanes, status_ok, status_bad_input
+    use tyee_chinook_codes, only: phase_preterminal, cohort_measures, measure_landed, measure_induced, &
+        measure_vulnerable
+    use tyee_chinook_inputs, only: inputs, youngest, oldest
+    use tyee_chinook_tally, only: add_fishery_totals
+    use tyee_chinook_state, only: state, allocate_state, load_lanes
+    use tyee_chinook_cycle, only: run_year
+    use tyee_chinook_measures, only: measure_stock, vulnerable_fish
+    implicit none
+    private
+    public :: project_batch
+
+    !> What each sum takes: 1 for an age, stock, fishery or year that counts, and else 0.
+    type, public :: selections
+        integer, pointer, contiguous :: measure(:) => null()       !! (sum): a code `measure_`
+        integer, pointer, contiguous :: ages(:, :) => null()       !! (fished age, sum)
+        integer, pointer, contiguous :: stocks(:, :) => null()     !! (stock, sum)
+        integer, pointer, contiguous :: fisheries(:, :) => null()  !! (fishery, sum)
+        integer, pointer, contiguous :: years(:, :) => null()      !! (year, sum)
+    end type selections
+
+contains
+
+    !> Run every evaluation through the years.
+    pure subroutine project_batch(model, values, ev, conversion, wanted, sums, diagnostics, status)
+        type(inputs), intent(in) :: model                     !! The model
+        real(wp), contiguous, intent(in) :: values(:, :)      !! (evaluation, setting), each in its own unit
+        real(wp), contiguous, intent(in) :: ev(:, :, :)       !! (stock, brood, evaluation or one for all): EV
+        real(wp), contiguous, intent(in) :: conversion(:, :)  !! (fishery, the same): model fish per real fish
+        type(selections), intent(in) :: wanted                !! The sums to make
+        real(wp), contiguous, intent(out) :: sums(:, :)       !! (evaluation, sum), in the units of their measures
+        integer, contiguous, intent(out) :: diagnostics(:)    !! (evaluation): bits `diagnostic_`
+        integer, intent(out) :: status                        !! A code `status_`
+        type(state), target :: now
+        real(wp), allocatable :: totals(:, :)
+        integer :: start, n, year
+
+        call allocate_state(now, model, size(values, 2), status)
+        if (status /= status_ok) return
+        allocate (totals(lanes, size(wanted%measure)))
+        do start = 1, size(values, 1), lanes
+            call load_lanes(now, start, values, ev, conversion)
+            totals(:, :) = 0.0_wp
+            do year = 1, model%years
+                call run_year(now, model, year, status)
+                call add_year(now, model, year, wanted, totals, status)
+                if (status /= status_ok) return
+            end do
+            n = min(lanes, size(values, 1) - start + 1)
+            sums(start:start + n - 1, :) = totals(:n, :)
+            diagnostics(start:start + n - 1) = now%all_diagnostics(:n)
+        end do
+    end subroutine project_batch
+
+    !> Add a year to the sums that take it.
+    pure subroutine add_year(now, model, year, wanted, totals, status)
+        type(state), intent(in) :: now                                  !! At the end of the year
+        type(inputs), intent(in) :: model                               !! The model
+        integer, intent(in) :: year                                     !! From 1
+        type(selections), intent(in) :: wanted                          !! The sums to make
+        real(wp), intent(inout) :: totals(lanes, size(wanted%measure))  !! In the units of their measures
+        integer, intent(inout) :: status                                !! Set if a measure is unknown
+        real(wp) :: caught(lanes, measure_landed:measure_induced)
+        integer :: j, f, tallied
+
+        tallied = 0  ! The sum for which `caught` was found. It serves the next too, if that takes the same fish.
+        do j = 1, size(wanted%measure)
+            if (wanted%years(year, j) == 0) cycle
+            select case (wanted%measure(j))
+            case (1:cohort_measures)
+                call add_cohorts(now, model, year, wanted%measure(j), wanted%ages(:, j), wanted%stocks(:, j), &
+                                 totals(:, j), status)
+            case (measure_landed, measure_induced)
+                if (.not. same_fish(wanted, j, tallied)) then
+                    call sum_fisheries(now, model, wanted%ages(:, j), wanted%stocks(:, j), wanted%fisheries(:, j), &
+                                       caught(:, measure_landed), caught(:, measure_induced))
+                    tallied = j
+                end if
+                totals(:, j) = totals(:, j) + caught(:, wanted%measure(j))
+            case (measure_vulnerable)
+                do f = 1, model%fisheries
+                    if (wanted%fisheries(f, j) /= 0) totals(:, j) = totals(:, j) + vulnerable_fish(now, model, f)
+                end do
+            case default
+                status = status_bad_input
+            end select
+        end do
+    end subroutine add_year
+
+    !> Whether two sums take the same ages, stocks and fisheries.
+    pure logical function same_fish(wanted, j, other)
+        type(selections), intent(in) :: wanted  !! The sums
+        integer, intent(in) :: j, other         !! Two of them; `other` is 0 for none
+
+        same_fish = .false.
+        if (other == 0) return
+        same_fish = all(wanted%ages(:, j) == wanted%ages(:, other)) &
+                    .and. all(wanted%stocks(:, j) == wanted%stocks(:, other)) &
+                    .and. all(wanted%fisheries(:, j) == wanted%fisheries(:, other))
+    end function same_fish
+
+    !> Add a measure of the chosen cohorts.
+    pure subroutine add_cohorts(now, model, year, measure, ages, stocks, total, status)
+        type(state), intent(in) :: now                !! At the end of the year
+        type(inputs), intent(in) :: model             !! The model
+        integer, intent(in) :: year, measure          !! The year, from 1, and a code `measure_`
+        integer, intent(in) :: ages(youngest:oldest)  !! 1 for an age that counts, else 0
+        integer, intent(in) :: stocks(model%stocks)   !! Likewise for stocks
+        real(wp), intent(inout) :: total(lanes)       !! In the measure's unit
+        integer, intent(inout) :: status              !! Set if the measure is unknown
+        real(wp) :: fish(lanes, youngest:oldest)
+        integer :: i, s, age
+
+        do s = 1, model%stocks
+            if (stocks(s) == 0) cycle
+            call measure_stock(now, model, year, s, measure, fish, status)
+            do age = youngest, oldest
+                if (ages(age) == 0) cycle
+                !$omp simd
+                do i = 1, lanes
+                    total(i) = total(i) + fish(i, age)
+                end do
+            end do
+        end do
+    end subroutine add_cohorts
+
+    !> What the chosen fisheries took from the chosen cohorts, in every phase.
+    pure subroutine sum_fisheries(now, model, ages, stocks, fisheries, landed, induced)
+        type(state), intent(in) :: now                          !! At the end of the year
+        type(inputs), intent(in) :: model                       !! The model
+        integer, intent(in) :: ages(youngest:oldest)            !! 1 for an age that counts, else 0
+        integer, intent(in) :: stocks(model%stocks)             !! Likewise for stocks
+        integer, intent(in) :: fisheries(model%fisheries)       !! Likewise for fisheries
+        real(wp), intent(out) :: landed(lanes), induced(lanes)  !! Catch and incidental deaths [fish]
+        logical :: all_chosen
+        integer :: which, f
+
+        landed = 0.0_wp
+        induced = 0.0_wp
+        all_chosen = all(ages /= 0) .and. all(stocks /= 0)
+        do which = phase_preterminal, now%last_phase
+            do f = 1, model%fisheries
+                if (fisheries(f) == 0 .or. .not. now%phases(which)%active(f)) cycle
+                call add_fishery_totals(now%phases(which), model, f, now%rules(:, :, f), stocks, ages, all_chosen, &
+                                        landed, induced)
+            end do
+        end do
+    end subroutine sum_fisheries
+
+end module tyee_chinook_sums
