@@ -26,15 +26,25 @@ if not fortran.links('end program', args: inlining_flags, name: 'link-time optim
   inlining_flags = []
 endif
 
-# One extension per instruction set; python/tyee/native.py chooses among them at import.
+windows = host_machine.system() == 'windows'
+# On Windows the extension holds its own Fortran runtime, so that the user needs none.
+runtime_flags = windows ? ['-static'] : []
+
+# One extension per instruction set; python/tyee/core/native.py chooses among them at import.
 builds = {'baseline': []}
-if host_machine.cpu_family() == 'x86_64' and host_machine.system() != 'windows'
-  # GCC cannot align the stack for AVX on Windows.
-  if fortran.has_argument('-march=x86-64-v4')
+processor = []
+if get_option('vector') and host_machine.cpu_family() == 'x86_64'
+  vector_flags = ['-mstringop-strategy=vector_loop']
+  if windows
+    # GCC cannot align the stack for AVX there. This has the assembler (binutils 2.38) use moves that do not mind.
+    vector_flags += '-Wa,-muse-unaligned-vector-move'
+  endif
+  if fortran.links('end program', args: ['-march=x86-64-v4'] + vector_flags, name: 'AVX2 and AVX-512')
     builds += {
-      'v3': ['-march=x86-64-v3', '-mstringop-strategy=vector_loop'],
-      'v4': ['-march=x86-64-v4', '-mstringop-strategy=vector_loop', '-mprefer-vector-width=512'],
+      'v3': ['-march=x86-64-v3'] + vector_flags,
+      'v4': ['-march=x86-64-v4', '-mprefer-vector-width=512'] + vector_flags,
     }
+    processor = static_library('processor', 'processor.c')
   endif
 endif
 if get_option('checked')
@@ -47,7 +57,9 @@ includes = run_command(
   '-c', 'import numpy, numpy.f2py; print(numpy.get_include()); print(numpy.f2py.get_include())',
   check: true,
 ).stdout().strip().splitlines()
-c_flags = ['-I' + includes[0], '-I' + includes[1], '-DNPY_NO_DEPRECATED_API=NPY_1_9_API_VERSION']
+# A cross build names the headers of the other system's NumPy.
+numpy_headers = meson.get_external_property('numpy-include-dir', includes[0])
+c_flags = ['-I' + numpy_headers, '-I' + includes[1], '-DNPY_NO_DEPRECATED_API=NPY_1_9_API_VERSION']
 
 f2py_runtime = static_library(
   'f2py_runtime',
@@ -75,8 +87,9 @@ foreach build, flags : builds
     [kernels, bindings, wrappers],
     c_args: c_flags + ['-O1'],
     fortran_args: fortran_flags,
-    link_args: fortran_flags,
+    link_args: fortran_flags + runtime_flags,
     link_with: f2py_runtime,
+    link_whole: processor,
     link_language: 'fortran',
     install: true,
     subdir: 'tyee',

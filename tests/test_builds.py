@@ -50,3 +50,15 @@ def test_each_build_against_the_baseline():
 def test_an_unknown_build_is_named():
     done = python("z80", "-m", "tyee", "reproduce", "plaice")
     assert (done.returncode, done.stderr[:15]) == (2, "error: TYEE_ISA")
+
+
+@pytest.mark.skipif(os.name != "nt", reason="elsewhere the wheel holds the runtime as a library of its own")
+def test_on_windows_each_build_needs_only_python_and_the_system():
+    import pefile
+
+    files = {path.name.split(".")[0]: path for path in Path(native.core.__file__).parent.glob("*.pyd")}
+    assert {"_core_baseline", "_core_v3", "_core_v4"} <= files.keys()
+    allowed = ("kernel32.dll", "msvcrt.dll", "api-ms-win-crt-", "python3")
+    for path in files.values():
+        needed = [entry.dll.decode().lower() for entry in pefile.PE(data=path.read_bytes()).DIRECTORY_ENTRY_IMPORT]
+        assert [name for name in needed if not name.startswith(allowed)] == []

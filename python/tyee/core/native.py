@@ -6,16 +6,14 @@ from importlib.util import find_spec
 from typing import Any
 
 from tyee.core.errors import InputError, NoSolutionError
+from tyee.core.processor import level_of, read_registers
 
-_V3 = ("AVX", "AVX2", "FMA3", "F16C")
-_V4 = (*_V3, "AVX512F", "AVX512CD", "AVX512BW", "AVX512DQ", "AVX512VL")
-
-# Fastest first: the name for TYEE_ISA, the extension module, and the processor features that it needs.
+# Fastest first: the name for TYEE_ISA, the extension module, and the level of x86-64 that it needs, if any.
 _BUILDS = {
-    "x86-64-v4": ("_core_v4", _V4),
-    "x86-64-v3": ("_core_v3", _V3),
-    "baseline": ("_core_baseline", ()),
-    "checked": ("_core_checked", ()),
+    "x86-64-v4": ("_core_v4", 4),
+    "x86-64-v3": ("_core_v3", 3),
+    "baseline": ("_core_baseline", None),
+    "checked": ("_core_checked", None),
 }
 
 
@@ -36,12 +34,14 @@ class Codes:
 
 def usable_builds() -> list[str]:
     """List the builds that are installed and that this processor can run, fastest first."""
-    features = getattr(import_module("numpy._core._multiarray_umath"), "__cpu_features__", {})
-    return [
-        name
-        for name, (module, needs) in _BUILDS.items()
-        if all(features.get(need) for need in needs) and find_spec(f"tyee.{module}")
-    ]
+    usable, level = [], None
+    for name, (module, needed) in _BUILDS.items():
+        spec = find_spec(f"tyee.{module}")
+        if spec is None or spec.origin is None:
+            continue
+        if needed is None or needed <= (level := level or level_of(read_registers(spec.origin))):
+            usable.append(name)
+    return usable
 
 
 def _choose_build() -> str:
