@@ -3,7 +3,8 @@
 import codecs
 import os
 import stat
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 
 from tyee.core.errors import InputError
@@ -40,24 +41,37 @@ def find_file(folder: Path, stem: str, suffixes: Sequence[str]) -> list[Path]:
 
 def open_input(path: Path, limit: Limit) -> None:
     """Check that `path` is a readable file within `limit`, and note it as an input."""
-    try:
+    with _reading(path):
         status = path.stat()
         if not stat.S_ISREG(status.st_mode):
             raise InputError(f"{path}: this is a folder or a device. Name a file.")
         path.open("rb").close()
+    limit.check(status.st_size, path)
+    note_input(path)
+
+
+@contextmanager
+def _reading(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except InputError:
+        raise
     except FileNotFoundError:
         raise InputError(f"{path}: no such file. Check the path.") from None
+    except PermissionError as error:  # also what Windows says of a file that another program keeps to itself
+        raise InputError(
+            f"{path}: cannot be read ({error.strerror}). Close it in Excel or Access, or check its permissions."
+        ) from None
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", error)
         raise InputError(f"{path}: cannot be read ({reason}). Check the path and its permissions.") from None
-    limit.check(status.st_size, path)
-    note_input(path)
 
 
 def read_text(path: Path, limit: Limit, encoding: str | None = None) -> str:
     """Read a text file in any encoding that people save, with its line ends as ``\\n``."""
     open_input(path, limit)
-    data = path.read_bytes()
+    with _reading(path):
+        data = path.read_bytes()
     encoding = marked_encoding(data) or encoding
     try:
         text = data.decode(encoding) if encoding else _decode_unmarked(data, path)

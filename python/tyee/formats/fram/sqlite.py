@@ -1,9 +1,11 @@
 """A FRAM database as a SQLite file."""
 
+import os
 import sqlite3
 from collections.abc import Iterator, Mapping
 from contextlib import closing, contextmanager
-from pathlib import Path
+from pathlib import Path, PurePath
+from urllib.parse import quote
 
 from tyee.core import limits
 from tyee.core.errors import InputError
@@ -24,7 +26,7 @@ class SqliteDatabase(Database):
     @contextmanager
     def _connection(self) -> Iterator[sqlite3.Connection]:
         try:
-            with closing(sqlite3.connect(f"{self.path.absolute().as_uri()}?mode=ro", uri=True)) as connection:
+            with closing(sqlite3.connect(read_only_address(self.path.absolute()), uri=True)) as connection:
                 connection.text_factory = lambda text: text.decode("utf-8", "replace")
                 yield connection
         except (sqlite3.Error, UnicodeError) as error:
@@ -49,6 +51,14 @@ class SqliteDatabase(Database):
         rows, *cells = zip(*records, strict=True) if records else [()] * (len(headings) + 1)
         numbered = rows if rows and isinstance(rows[0], int) else range(1, len(rows) + 1)
         return self._table(name, dict(zip(headings, cells, strict=True)), numbered)
+
+
+def read_only_address(path: PurePath) -> str:
+    """Return SQLite's URI for an absolute path.
+
+    `Path.as_uri` makes the server of a network share the URI's host, which SQLite refuses. Here it stays in the path.
+    """
+    return f"file:///{quote(os.fsencode(path.as_posix().removeprefix('/')), safe='/:')}?mode=ro"
 
 
 def _quoted(name: str) -> str:
