@@ -7,6 +7,7 @@ from typing import Annotated, Any
 
 import typer
 
+from tyee.cli import shell
 from tyee.core.errors import DataWarning, InputError, NoSolutionError
 
 _COMMANDS = (
@@ -52,14 +53,13 @@ def _show_warning(message: object, *_: Any, **__: Any) -> None:
 
 def main(arguments: list[str] | None = None) -> None:
     """Run a command and exit."""
-    for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="backslashreplace")
+    shell.prepare_streams()
+    words = shell.expanded(sys.argv[1:] if arguments is None else arguments, app)
     with warnings.catch_warnings():
         warnings.simplefilter("default", DataWarning)
         warnings.showwarning = _show_warning
         try:
-            app(arguments, prog_name="tyee", obj=sys.argv[1:] if arguments is None else arguments)
+            app(words, prog_name="tyee", obj=words)
         except InputError as error:
             _tell("error", error)
             sys.exit(2)

@@ -1,6 +1,5 @@
 """Handing a Result to the user: files first, then standard output."""
 
-import shlex
 import sys
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -8,6 +7,7 @@ from typing import TYPE_CHECKING
 import typer
 
 from tyee.cli.options import Form
+from tyee.cli.shell import command_line
 
 if TYPE_CHECKING:
     from tyee.core.result import Result
@@ -33,7 +33,7 @@ def present(
     if report:
         from tyee.report.html import page
 
-        contents[report] = page(result, command=shlex.join(["tyee", *context.obj]))
+        contents[report] = page(result, command=command_line(["tyee", *context.obj]))
     write.write_files(contents, result._record.inputs)
 
     if form is Form.TABLE:
