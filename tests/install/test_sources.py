@@ -1,39 +1,21 @@
 """The wheel, the sdist and a git URL each give a tyee that does the main job outside the checkout."""
 
 import json
-import os
-import subprocess
 import sys
-import venv
 import zipfile
-from pathlib import Path
 
 import pytest
 
-ROOT = Path(__file__).resolve().parents[1]
+from tests.install.environments import BASELINE_ONLY, ROOT, Environment, built
 
 pytestmark = pytest.mark.install
 
 
-def built(pattern):
-    (path,) = (ROOT / "dist").glob(pattern)
-    return path
-
-
 @pytest.mark.parametrize("source", ["wheel", "sdist", "git"])
 def test_the_main_job(source, tmp_path):
-    def run(program, *arguments):
-        scripts = tmp_path / "environment" / "bin"
-        environment = {**os.environ, "PATH": f"{scripts}:/usr/local/bin:/usr/bin:/bin"}
-        done = subprocess.run(
-            [scripts / program, *arguments], cwd=tmp_path, env=environment, capture_output=True, text=True
-        )
-        assert done.returncode == 0, done.stdout + done.stderr
-        return done.stdout
-
-    venv.create(tmp_path / "environment", with_pip=True)
+    run = Environment(tmp_path).run
     target = {"wheel": built("*.whl"), "sdist": built("*.tar.gz"), "git": f"git+{ROOT.as_uri()}"}[source]
-    run("python", "-m", "pip", "install", "--no-compile", target)
+    run("python", "-m", "pip", "install", "--no-compile", BASELINE_ONLY, target)
 
     assert {row["status"] for row in json.loads(run("tyee", "reproduce", "--format", "json"))} == {"matches", "differs"}
     for line in run("tyee", "example").splitlines():
