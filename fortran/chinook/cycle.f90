@@ -54,7 +54,7 @@ contains
         call gather_diagnostics(self, model)
     end subroutine run_year
 
-    !> The first year's cohorts, each times the EV scalar of its brood. If age 1 is not given, it replaces age 2.
+    !> The first year's cohorts, each times the EV scalar of its brood. If not given, N(1) = N(2)/(1 - M(1)).
     pure subroutine set_first_cohorts(self, model)
         type(state), intent(inout) :: self  !! It has the first year's biology
         type(inputs), intent(in) :: model   !! Gives the cohorts

@@ -1,7 +1,8 @@
-!> The equations of the Pacific Salmon Commission's Chinook Model, in the order of its year. The sources:
+!> The equations of the Pacific Salmon Commission's Chinook Model, as they arise in its year. The sources:
 !>
 !>   Overview  Pacific Salmon Commission Chinook Model Overview (Appendix F), section F.2, whose steps are numbered.
 !>   CRiSP     University of Washington (1997), CRiSP Harvest Manual, chapter 4, on a port of the model of 1995.
+!>             What is cited by subject alone ("on shakers") has not been compared with the manual's own formula.
 !>   Norris    Norris (1997), Review of Salmon Management Model Migration Algorithms, "PSC Chinook Model".
 !>
 !> A cohort is a stock at an age. Z is the abundance that a fishery acts on: X if it is preterminal, and T if terminal.
@@ -329,6 +330,7 @@ contains
     end function hatchery_base_spawners
 
     !> Those that it uses at alphaE: S - G, held between 0 and B [fish]. CRiSP, "Hatchery Production".
+    !> A departure: the manual moves the rest to terminal catch. Here only a policy of fixed escapement does that.
     elemental real(wp) function hatchery_added_spawners(returned, capacity, needed)
         real(wp), value :: returned, capacity, needed  !! S, G and B [fish]
 

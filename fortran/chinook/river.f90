@@ -24,11 +24,11 @@ module tyee_chinook_river
 
     !> The efforts between which one lane's answer lies.
     type :: bracket
-        real(wp) :: low = 0.0_wp            !! A u that catches too few
-        real(wp) :: high = -1.0_wp          !! One that catches too many; negative until one is found
-        real(wp) :: low_margin = 0.0_wp     !! The margin at `low`, positive
-        real(wp) :: high_margin = 0.0_wp    !! That at `high`, negative
-        integer :: last_moved = neither_end !! The end that the last step moved
+        real(wp) :: low = 0.0_wp             !! A u that catches too few
+        real(wp) :: high = -1.0_wp           !! One that catches too many; negative until one is found
+        real(wp) :: low_margin = 0.0_wp      !! The margin at `low`, positive
+        real(wp) :: high_margin = 0.0_wp     !! That at `high`, negative
+        integer :: last_moved = neither_end  !! The end that the last step moved
     end type bracket
 
 contains
