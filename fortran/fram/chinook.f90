@@ -13,7 +13,7 @@ module tyee_fram_chinook
     use tyee_fram_equations, only: at_effort, drop_off_deaths, ratio, shaker_deaths, tuned_adjustment
     use tyee_fram_layout, only: fram_fishing, fram_model, fram_state
     use tyee_fram_non_retention, only: chinook_non_retention
-    use tyee_fram_pools, only: add_pool_deaths, pool_encounters
+    use tyee_fram_pools, only: add_pool_shares, pool_encounters
     implicit none
     private
     public :: fish_chinook, has_target_ratio
@@ -198,11 +198,11 @@ contains
 
         do mark = 1, n_marks
             per_encounter = deaths%landed(:, mark) + deaths%induced(:, mark) + fishing%non_retention%per_legal
-            call add_pool_deaths(model, opening, mark, per_encounter, death_rate)
+            call add_pool_shares(model, opening, mark, per_encounter, death_rate)
         end do
         do age = 1, chinook_ages
             per_encounter = (deaths%sublegal + fishing%non_retention%per_sublegal)*adjustment(:, age)
-            call add_pool_deaths(model, opening, first_sublegal_pool + age - 1, per_encounter, death_rate)
+            call add_pool_shares(model, opening, first_sublegal_pool + age - 1, per_encounter, death_rate)
         end do
     end subroutine add_deaths_by_pool
 

@@ -10,7 +10,7 @@ module tyee_fram_coho
     use tyee_fram_effort, only: catch_target, catch_targets, effort_factors, set_effort
     use tyee_fram_equations, only: bias_correction, coho_non_retention, msf_released_alive
     use tyee_fram_layout, only: fram_fishing, fram_model, fram_state
-    use tyee_fram_pools, only: add_pool_deaths, pool_encounters
+    use tyee_fram_pools, only: add_pool_shares, pool_encounters
     implicit none
     private
     public :: fish_coho
@@ -180,10 +180,10 @@ contains
         call legal_death_rates(model, opening, effort, release_rate, landed, induced)
         do mark = 1, n_marks
             per_encounter = landed(:, mark) + induced(:, mark)
-            call add_pool_deaths(model, opening, mark, per_encounter, killed)
+            call add_pool_shares(model, opening, mark, per_encounter, killed)
             if (.not. selective) cycle
             per_encounter = msf_released_alive(kept(mark), release_rate, effort(:, part_mark_selective))
-            call add_pool_deaths(model, opening, mark, per_encounter, released_alive)
+            call add_pool_shares(model, opening, mark, per_encounter, released_alive)
         end do
     end subroutine add_shares
 
@@ -250,9 +250,9 @@ contains
             fishing%landed = fishing%landed + landed(:, mark)*legal(:, mark)
             fishing%induced = fishing%induced + induced(:, mark)*legal(:, mark)
         end do
-        if (.not. model%rules(rule_retention_flag, opening) > retention_off) return
+        if (count(abs(fishing%non_retention%per_legal) > 0.0_wp) == 0) return
         do mark = 1, n_marks
-            call add_pool_deaths(model, opening, mark, fishing%non_retention%per_legal, death_rate)
+            call add_pool_shares(model, opening, mark, fishing%non_retention%per_legal, death_rate)
         end do
     end subroutine total_opening
 

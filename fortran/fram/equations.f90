@@ -1,8 +1,8 @@
 !> The equations of the Fishery Regulation Assessment Model (FRAM), for one cohort in one fishery and time step.
 !>
 !> "Chinook n" and "Coho n" are equation n of the pages "Chinook Model Detail" and "Coho Model Detail" of the FRAM
-!> documentation (FRAMverse, undated, framverse.github.io/fram_doc). The species share equations 1 to 4. A departure
-!> from the text follows what the FRAM program does; docs/fram.md says which are checked against its stored runs.
+!> documentation (FRAMverse, undated, framverse.github.io/fram_doc). The species share equations 1 to 4. Where the
+!> text and the results of the FRAM program differ, the program is followed, and the departure is stated.
 !>
 !> The equations of catch and deaths are linear in encounters. Given encounters per fish they return deaths per fish,
 !> and given a fishery's total they return its total.

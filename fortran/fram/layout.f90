@@ -53,7 +53,7 @@ module tyee_fram_layout
     end type fram_fishing
 
     !> The inputs and results of one block. Its pointers lead into a workspace, so busy loops take their part of them
-    !> as an array of explicit shape. An array that a species does not need is empty.
+    !> as an array of explicit shape. An array that a species does not need is empty. Ages count from the youngest.
     type, public :: fram_state
         real(wp), pointer, contiguous :: rules(:, :, :) => null()       !! (lane, rule_, opening): those that can vary
         real(wp), pointer, contiguous :: biology(:, :, :) => null()     !! (lane, biology_, cohort)

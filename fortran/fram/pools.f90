@@ -8,7 +8,7 @@ module tyee_fram_pools
     use tyee_fram_layout, only: fram_model
     implicit none
     private
-    public :: pool_encounters, add_pool_deaths
+    public :: pool_encounters, add_pool_shares
 
 contains
 
@@ -35,7 +35,7 @@ contains
     end subroutine pool_encounters
 
     !> Add to each cohort of a pool the share of it that meets one fate: death, or for coho a live release.
-    pure subroutine add_pool_deaths(model, opening, pool, per_encounter, shares)
+    pure subroutine add_pool_shares(model, opening, pool, per_encounter, shares)
         type(fram_model), intent(in) :: model                    !! The shared inputs
         integer, intent(in) :: opening, pool                     !! A fishery in a step, and one of its pools
         real(wp), intent(in) :: per_encounter(lanes)             !! Fish of that fate per encounter at unit effort
@@ -52,6 +52,6 @@ contains
                 shares(lane, cohort) = shares(lane, cohort) + rate*factor(lane)
             end do
         end do
-    end subroutine add_pool_deaths
+    end subroutine add_pool_shares
 
 end module tyee_fram_pools
