@@ -27,21 +27,23 @@ def run_command(cli, line):
     if words and words[0] == "tyee" and not {"|", ">"} & set(words):
         outcome = cli(*words[1:])
         assert outcome.status == (1 if "# exits with 1" in line else 0), f"{line}\n{outcome.err}"
-    elif words:
+    elif words and os.name == "posix":  # the other lines are written for a POSIX shell
         subprocess.run(line, shell=True, check=True, capture_output=True)
 
 
 @pytest.mark.filterwarnings("ignore::tyee.DataWarning")
-@pytest.mark.parametrize("page", [p for p in PAGES if "```" in p.read_text()], ids=lambda page: page.stem)
+@pytest.mark.parametrize(
+    "page", [p for p in PAGES if "```" in p.read_text(encoding="utf-8")], ids=lambda page: page.stem
+)
 def test_page_runs(page, cli, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
     names = {}
-    for heading, text in BLOCK.findall(page.read_text()):
+    for heading, text in BLOCK.findall(page.read_text(encoding="utf-8")):
         language, *marks = heading.split() or ["text"]
         if files := [Path(mark.removeprefix("file=")) for mark in marks if mark.startswith("file=")]:
             files[0].parent.mkdir(parents=True, exist_ok=True)
-            files[0].write_text(text)
+            files[0].write_text(text, encoding="utf-8")
         elif language == "python" and "no-run" not in marks:
             exec(compile(text, str(page), "exec"), names)
         elif language == "sh" and "no-run" not in marks:
@@ -51,7 +53,7 @@ def test_page_runs(page, cli, tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
 def test_links_lead_somewhere(page):
-    targets = re.findall(r"\]\((?!https?:)([^)#]+)[^)]*\)", BLOCK.sub("", page.read_text()))
+    targets = re.findall(r"\]\((?!https?:)([^)#]+)[^)]*\)", BLOCK.sub("", page.read_text(encoding="utf-8")))
     assert [target for target in targets if not (page.parent / target).exists()] == []
 
 
@@ -67,7 +69,7 @@ def test_examples_in_docstrings(cli, tmp_path, monkeypatch):
 
 
 def test_the_page_of_limits_is_true():
-    page = (ROOT / "docs/limits.md").read_text().lower()
+    page = (ROOT / "docs/limits.md").read_text(encoding="utf-8").lower()
     for limit in (value for value in vars(limits).values() if isinstance(value, limits.Limit)):
         shown = f"{limit.most:,} {limit.unit}"
         if limit.unit == "bytes":
