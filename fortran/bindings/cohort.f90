@@ -9,7 +9,7 @@ contains
 
     !> The share of the fish in each cell that may be kept.
     subroutine legal_shares(n, limit, mean, sd, legal)
-        use tyee_hooking, only: legal_share
+        use tyee_cohort_equations, only: legal_share
         !f2py threadsafe
         integer(c_int), intent(in) :: n          !! Number of cells
         real(c_double), intent(in) :: limit(n)   !! Size limit; 0 for none [length]
@@ -23,7 +23,7 @@ contains
 
     !> The deaths that lie behind a fish landed in each cell.
     subroutine induced_deaths(n, legal, release_rate, drop_off_rate, release, drop_off)
-        use tyee_hooking, only: deaths_per_landing
+        use tyee_cohort_equations, only: deaths_per_landing
         !f2py threadsafe
         integer(c_int), intent(in) :: n                 !! Number of cells
         real(c_double), intent(in) :: legal(n)          !! Share of the fish hooked that may be kept

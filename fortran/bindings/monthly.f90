@@ -17,10 +17,11 @@ contains
                                       n_input_parts
         use tyee_codes, only: status_ok
         use tyee_monthly_coast, only: coast_t, build_coast
-        use tyee_monthly_calibration, only: calibration_t, allocate_calibration, calibrate
+        use tyee_monthly_calibration_state, only: calibration_t, allocate_calibration
+        use tyee_monthly_calibration, only: calibrate
         !f2py threadsafe
         integer(c_int), intent(in) :: n_ages, n_cohorts, n_cells, n_links, n_pools, n_inputs, n_left_out  !! Sizes
-        integer(c_int), intent(in) :: fishing_first                                !! 1 if before natural death, else 0
+        integer(c_int), intent(in) :: fishing_first                                !! 1 if before natural death; or 0
         integer(c_int), intent(in) :: input_offsets(n_input_parts)                 !! Of each input_* in `inputs`
         real(c_double), intent(in) :: stock_ages(n_stock_age_fields, n_ages)       !! Fields stock_age_*
         real(c_double), intent(in) :: lengths(months, maturities, n_ages)          !! Means [length]
@@ -75,10 +76,10 @@ contains
     !> Abundance from the fish that are removed, for ages in runs from youngest to oldest.
     subroutine back_calculation(n_ages, fishing_first, oldest, survival, deaths, spawners, fish)
         use tyee_monthly_codes, only: months, maturities
-        use tyee_monthly_month, only: back_calculate
+        use tyee_monthly_calibration, only: back_calculate
         !f2py threadsafe
         integer(c_int), intent(in) :: n_ages  !! Sizes
-        integer(c_int), intent(in) :: fishing_first                         !! 1 if before natural death, else 0
+        integer(c_int), intent(in) :: fishing_first                         !! 1 if before natural death; or 0
         integer(c_int), intent(in) :: oldest(n_ages)                        !! 1 at the end of each run, else 0
         real(c_double), intent(in) :: survival(maturities, n_ages)          !! Share that survives a month, S
         real(c_double), intent(in) :: deaths(months, maturities, n_ages)    !! Landed and induced [fish]
@@ -98,12 +99,13 @@ contains
                                       n_input_parts, n_season_fields, n_fate_parts
         use tyee_codes, only: status_ok
         use tyee_monthly_coast, only: coast_t, build_coast
-        use tyee_monthly_calibration, only: calibration_t, allocate_calibration, calibrate
+        use tyee_monthly_calibration_state, only: calibration_t, allocate_calibration
+        use tyee_monthly_calibration, only: calibrate
         use tyee_monthly_simulation, only: run_t, allocate_run, simulate
         !f2py threadsafe
         integer(c_int), intent(in) :: n_ages, n_cohorts, n_cells, n_links, n_pools, n_inputs, n_season  !! Sizes
         integer(c_int), intent(in) :: n_group_ends, n_members, n_fates, n_season_links  !! Sizes
-        integer(c_int), intent(in) :: fishing_first                              !! 1 if before natural death, else 0
+        integer(c_int), intent(in) :: fishing_first                              !! 1 if before natural death; or 0
         integer(c_int), intent(in) :: input_offsets(n_input_parts)               !! Of each input_* in `inputs`
         real(c_double), intent(in) :: stock_ages(n_stock_age_fields, n_ages)     !! Fields stock_age_*
         real(c_double), intent(in) :: lengths(months, maturities, n_ages)        !! Means [length]
@@ -157,7 +159,7 @@ contains
         integer(c_int), intent(in) :: n_ages, n_cohorts, n_cells, n_links, n_pools, n_inputs, n_season  !! Sizes
         integer(c_int), intent(in) :: n_group_ends, n_members, n_settings, n_targets, n_term_ends  !! Sizes
         integer(c_int), intent(in) :: n_terms, n  !! Sizes
-        integer(c_int), intent(in) :: fishing_first                           !! 1 if before natural death, else 0
+        integer(c_int), intent(in) :: fishing_first                           !! 1 if before natural death; or 0
         integer(c_int), intent(in) :: input_offsets(n_input_parts)            !! Of each input_* in `inputs`
         real(c_double), intent(in) :: stock_ages(n_stock_age_fields, n_ages)  !! Fields stock_age_*
         real(c_double), intent(in) :: lengths(months, maturities, n_ages)     !! Means [length]
@@ -203,7 +205,7 @@ contains
         !f2py threadsafe
         integer(c_int), intent(in) :: n_product_ends, n_parts, n_group_ends, n_members, n_substocks  !! Sizes
         integer(c_int), intent(in) :: n_tails, n_blends, n_nodes, n_rows, n_terms, n, n_settings  !! Sizes
-        integer(c_int), intent(in) :: fishing_first                              !! 1 if before natural death, else 0
+        integer(c_int), intent(in) :: fishing_first                              !! 1 if before natural death; or 0
         integer(c_int), intent(in) :: n_factors                                  !! The most in use at once
         integer(c_int), intent(in) :: n_stores                                   !! Number of stores of fish
         integer(c_int), intent(in) :: n_sums                                     !! Number of sums

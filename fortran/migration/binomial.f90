@@ -5,14 +5,14 @@
 module tyee_binomial
     use, intrinsic :: iso_fortran_env, only: int64
     use tyee_kinds, only: wp
-    use tyee_migration_layout, only: lanes => block_lanes
+    use tyee_codes, only: vector_length
+    use tyee_migration_layout, only: block_lanes
     use tyee_philox, only: uniform_pairs
     implicit none
     private
     public :: draw_binomial
 
     real(wp), parameter :: least_rejection_mean = 10.0_wp
-    integer, parameter :: vector = 8  !! Packed lists are padded to a multiple of this
     integer, parameter :: most_inversion_steps = 100  !! With a mean below 10, the tail beyond is under 1e-60
     integer, parameter :: most_attempts = 200  !! Each is accepted with a chance above 0.7
 
@@ -20,25 +20,26 @@ contains
 
     !> Draw the number of successes in each of the first `n` lanes.
     pure subroutine draw_binomial(n, seed, name, trials, chance, drawn)
-        integer, intent(in) :: n                   !! Lanes in use
-        integer(int64), intent(in) :: seed(lanes)  !! Of each lane
-        integer, intent(in) :: name(3)             !! Sets this draw apart from all others with the same seed
-        real(wp), intent(in) :: trials(lanes)      !! Whole numbers, up to most_fish
-        real(wp), intent(in) :: chance(lanes)      !! From 0 to 1
-        real(wp), intent(out) :: drawn(lanes)      !! Successes
-        real(wp) :: lesser(lanes), mean(lanes)
-        integer :: small(lanes + 1), large(lanes + 1), n_small, n_large, i
+        integer, intent(in) :: n                         !! Lanes in use
+        integer(int64), intent(in) :: seed(block_lanes)  !! Of each lane
+        integer, intent(in) :: name(3)                   !! Sets this draw apart from all others with the same seed
+        real(wp), intent(in) :: trials(block_lanes)      !! Whole numbers, up to most_fish
+        real(wp), intent(in) :: chance(block_lanes)      !! From 0 to 1
+        real(wp), intent(out) :: drawn(block_lanes)      !! Successes
+        real(wp) :: lesser(block_lanes), mean(block_lanes)
+        integer :: small(block_lanes + 1), large(block_lanes + 1), n_small, n_large, i
 
         lesser = min(chance, 1.0_wp - chance)
         mean = trials*lesser
         drawn = 0.0_wp
         n_small = 0
         n_large = 0
+        ! Lists are packed without a branch, which chance would defeat: each lane is written, and counted if it belongs.
         do i = 1, n
             small(n_small + 1) = i
             large(n_large + 1) = i
             n_large = n_large + merge(1, 0, mean(i) >= least_rejection_mean)
-            n_small = n_small + merge(1, 0, mean(i) > 0.0_wp) - merge(1, 0, mean(i) >= least_rejection_mean)
+            n_small = n_small + merge(1, 0, mean(i) > 0.0_wp .and. mean(i) < least_rejection_mean)
         end do
         if (n_small > 0) call by_inversion(n_small, small, seed, name, trials, lesser, drawn)
         if (n_large > 0) call by_rejection(n_large, large, seed, name, trials, lesser, drawn)
@@ -47,25 +48,25 @@ contains
 
     !> Repeat the last lane of a list until it fills whole vectors.
     pure subroutine pad(n, list, padded)
-        integer, intent(in) :: n               !! Length of the list
-        integer, intent(inout) :: list(lanes)  !! Lanes
-        integer, intent(out) :: padded         !! New length
+        integer, intent(in) :: n                     !! Length of the list
+        integer, intent(inout) :: list(block_lanes)  !! Lanes
+        integer, intent(out) :: padded               !! New length
 
-        padded = vector*((n + vector - 1)/vector)
+        padded = vector_length*((n + vector_length - 1)/vector_length)
         list(n + 1:padded) = list(n)
     end subroutine pad
 
     !> Walk up the distribution from 0 until it passes a uniform number.
     pure subroutine by_inversion(n, list, seed, name, trials, chance, drawn)
-        integer, intent(in) :: n                   !! Length of the list
-        integer, intent(inout) :: list(lanes)      !! Lanes to draw
-        integer(int64), intent(in) :: seed(lanes)  !! As in draw_binomial
-        integer, intent(in) :: name(3)             !! As in draw_binomial
-        real(wp), intent(in) :: trials(lanes)      !! As in draw_binomial
-        real(wp), intent(in) :: chance(lanes)      !! At most 0.5
-        real(wp), intent(inout) :: drawn(lanes)    !! Set in the listed lanes
-        integer(int64) :: key(lanes)
-        real(wp), dimension(lanes) :: total, p, u, unused, mass, odds, found
+        integer, intent(in) :: n                         !! Length of the list
+        integer, intent(inout) :: list(block_lanes)      !! Lanes to draw
+        integer(int64), intent(in) :: seed(block_lanes)  !! Of each lane
+        integer, intent(in) :: name(3)                   !! Sets this draw apart from all others with the same seed
+        real(wp), intent(in) :: trials(block_lanes)      !! Whole numbers, by lane
+        real(wp), intent(in) :: chance(block_lanes)      !! Of success, by lane; at most 0.5
+        real(wp), intent(inout) :: drawn(block_lanes)    !! Successes, set in the listed lanes
+        integer(int64) :: key(block_lanes)
+        real(wp), dimension(block_lanes) :: total, p, u, unused, mass, odds, found
         real(wp) :: q, step
         integer :: m, i, k, going
 
@@ -98,17 +99,17 @@ contains
 
     !> Hoermann (1993), algorithm BTRS, with the constants of his hat function.
     pure subroutine by_rejection(n, list, seed, name, trials, chance, drawn)
-        integer, intent(in) :: n                   !! Length of the list
-        integer, intent(inout) :: list(lanes + 1)  !! Lanes to draw
-        integer(int64), intent(in) :: seed(lanes)  !! As in draw_binomial
-        integer, intent(in) :: name(3)             !! As in draw_binomial
-        real(wp), intent(in) :: trials(lanes)      !! As in draw_binomial
-        real(wp), intent(in) :: chance(lanes)      !! At most 0.5
-        real(wp), intent(inout) :: drawn(lanes)    !! Set in the listed lanes
-        integer(int64) :: key(lanes)
-        real(wp), dimension(lanes) :: total, p, u, v, k, height, margin
-        real(wp) :: spread, a, b, edge
-        integer :: doubtful(lanes + 1), left, n_doubtful, m, i, attempt
+        integer, intent(in) :: n                         !! Length of the list
+        integer, intent(inout) :: list(block_lanes + 1)  !! Lanes to draw
+        integer(int64), intent(in) :: seed(block_lanes)  !! Of each lane
+        integer, intent(in) :: name(3)                   !! Sets this draw apart from all others with the same seed
+        real(wp), intent(in) :: trials(block_lanes)      !! Whole numbers, by lane
+        real(wp), intent(in) :: chance(block_lanes)      !! Of success, by lane; at most 0.5
+        real(wp), intent(inout) :: drawn(block_lanes)    !! Successes, set in the listed lanes
+        integer(int64) :: key(block_lanes)
+        real(wp), dimension(block_lanes) :: total, p, u, v, k, height, margin
+        real(wp) :: sd, a, b, edge
+        integer :: to_test(block_lanes + 1), left, n_to_test, m, i, attempt
 
         left = n
         do attempt = 0, most_attempts
@@ -117,28 +118,28 @@ contains
             total(:m) = trials(list(:m))
             p(:m) = chance(list(:m))
             call uniform_pairs(m, key, [name, attempt], u, v)
-            !$omp simd private(spread, a, b, edge)
+            !$omp simd private(sd, a, b, edge)
             do i = 1, m
-                spread = sqrt(total(i)*p(i)*(1.0_wp - p(i)))
-                b = 1.15_wp + 2.53_wp*spread
+                sd = sqrt(total(i)*p(i)*(1.0_wp - p(i)))
+                b = 1.15_wp + 2.53_wp*sd
                 a = -0.0873_wp + 0.0248_wp*b + 0.01_wp*p(i)
                 edge = 0.5_wp - abs(u(i) - 0.5_wp)
                 k(i) = rounded_down((2.0_wp*a/edge + b)*(u(i) - 0.5_wp) + total(i)*p(i) + 0.5_wp)
                 margin(i) = min(edge - 0.07_wp, (0.92_wp - v(i))*b - 4.2_wp)
-                height(i) = v(i)*(2.83_wp*b + 5.1_wp)*spread*edge**2/(b*(a + b*edge**2))
+                height(i) = v(i)*(2.83_wp*b + 5.1_wp)*sd*edge**2/(b*(a + b*edge**2))
             end do
-            n_doubtful = 0
+            n_to_test = 0
             do i = 1, left
                 drawn(list(i)) = k(i)
-                doubtful(n_doubtful + 1) = i
-                n_doubtful = n_doubtful + merge(1, 0, margin(i) < 0.0_wp)
+                to_test(n_to_test + 1) = i
+                n_to_test = n_to_test + merge(1, 0, margin(i) < 0.0_wp)
             end do
-            if (n_doubtful == 0) return
-            call pad(n_doubtful, doubtful, m)
-            call test_under_curve(m, doubtful, total, p, k, height, margin)
+            if (n_to_test == 0) return
+            call pad(n_to_test, to_test, m)
+            call test_under_curve(m, to_test, total, p, k, height, margin)
             left = 0
-            do i = 1, n_doubtful
-                list(left + 1) = list(doubtful(i))
+            do i = 1, n_to_test
+                list(left + 1) = list(to_test(i))
                 left = left + merge(1, 0, margin(i) < 0.0_wp)
             end do
             if (left == 0) return
@@ -147,14 +148,14 @@ contains
 
     !> Compare heights with the probability of k over that of the mode: Hoermann (1993), the final test.
     pure subroutine test_under_curve(m, list, trials, chance, candidate, height, margin)
-        integer, intent(in) :: m                  !! Length of the list
-        integer, intent(in) :: list(lanes)        !! Positions to test
-        real(wp), intent(in) :: trials(lanes)     !! By position
-        real(wp), intent(in) :: chance(lanes)     !! By position
-        real(wp), intent(in) :: candidate(lanes)  !! By position; may lie outside 0 to trials
-        real(wp), intent(in) :: height(lanes)     !! By position
-        real(wp), intent(out) :: margin(lanes)    !! In the order of the list; negative for a rejection
-        real(wp), dimension(lanes) :: n, p, proposed, h
+        integer, intent(in) :: m                        !! Length of the list
+        integer, intent(in) :: list(block_lanes)        !! Positions to test
+        real(wp), intent(in) :: trials(block_lanes)     !! Whole numbers, by position
+        real(wp), intent(in) :: chance(block_lanes)     !! Of success, by position
+        real(wp), intent(in) :: candidate(block_lanes)  !! Successes, by position; may lie outside 0 to trials
+        real(wp), intent(in) :: height(block_lanes)     !! Under the hat function, over the mode's; by position
+        real(wp), intent(out) :: margin(block_lanes)    !! In the order of the list; negative for a rejection
+        real(wp), dimension(block_lanes) :: n, p, proposed, h
         real(wp) :: k, mode, odds, curve
         integer :: i
 

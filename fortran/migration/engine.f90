@@ -1,4 +1,4 @@
-!> The state-space engine: n(t) = M(t) S(t) n(t-1) and c(t) = H(t) n(t-1), Norris (1997), "State Space Model".
+!> The state-space engine, which takes cohorts through the matrices of Norris's (1997) "State Space Model".
 !>
 !> The matrices are sparse, and their elements are called flows. A deterministic run has them by row: it adds up what
 !> flows into each place. A stochastic run has them by column: it splits the fish of each place by one multinomial
@@ -15,6 +15,7 @@ module tyee_migration_engine
                                     cell_identity, cell_first_flow, n_cell_fields, flow_place, flow_share, flow_slot, &
                                     flow_draw, draw_again, draw_rest, n_flow_fields
     use tyee_migration_layout, only: block_lanes
+    use tyee_migration_equations, only: conditional_chance, state_space_flow
     use tyee_migration_shares, only: fill_shares
     use tyee_binomial, only: draw_binomial
     use tyee_philox, only: uniform_pairs
@@ -53,7 +54,7 @@ contains
         integer, intent(out) :: status                             !! Bad input: no such law, or over most_fish
         type(workspace), target :: work
         real(wp), pointer, contiguous, dimension(:, :) :: fish, share, slots
-        real(wp) :: exposure(block_lanes), capped_rule(block_lanes)
+        real(wp) :: saturation(block_lanes), capped_rule(block_lanes)
         integer(int64) :: seed(block_lanes)
         integer :: first, n, n_slots, t, i, from, to, n_terms, next_share, failed
 
@@ -70,7 +71,7 @@ contains
         call clear(size(share), share)
         share(:, share_whole) = 1.0_wp
         seed = 0
-        exposure = 1.0_wp
+        saturation = 1.0_wp
         capped_rule = -1.0_wp
         do first = 1, size(slot_values, 1), block_lanes
             n = min(block_lanes, size(slot_values, 1) - first + 1)
@@ -90,7 +91,7 @@ contains
                     n_terms = first_terms(i + 1) - from
                     call fill_shares(law, i, repeats(i) == 1, n_slots, slots, rule_slots(:, i), rule_constants(:, i), &
                                      n_terms, term_slots(:, from:), term_constants(:, from:), share(:, next_share:), &
-                                     exposure, capped_rule)
+                                     saturation, capped_rule)
                     next_share = next_share + shares_per_rule + shares_per_term*n_terms
                 end do
                 from = steps(step_first_cell, t)
@@ -142,23 +143,23 @@ contains
     !> Multiply the fish by the rows of one step's matrices. A place is set anew, or added to if it is an output.
     pure subroutine multiply(from, to, cells, n_flows, flows, flow_factor, flow_worth, n_shares, share, n_slots, &
                              slots, n_places, fish, n_traced, trace)
-        integer, intent(in) :: from, to                                !! The step's first and last cell
-        integer, intent(in) :: n_flows, n_shares, n_slots, n_places    !! Their numbers
-        integer, intent(in) :: n_traced                                !! Flows to trace: all, or 0
-        integer, intent(in) :: cells(n_cell_fields, 0:to + 1)          !! (cell_*, cell)
-        integer, intent(in) :: flows(n_flow_fields, 0:n_flows - 1)     !! (flow_*, flow)
-        real(wp), intent(in) :: flow_factor(0:n_flows - 1)             !! Multiplies its share
-        real(wp), intent(in) :: flow_worth(0:n_flows - 1)              !! [unit of the place that it fills, per fish]
-        real(wp), intent(in) :: share(block_lanes, 0:n_shares - 1)     !! Of this step
-        real(wp), intent(in) :: slots(block_lanes, 0:n_slots - 1)      !! Their values
-        real(wp), intent(inout) :: fish(block_lanes, 0:n_places - 1)   !! In each place [fish, or the output's unit]
-        real(wp), intent(inout) :: trace(0:n_traced - 1)               !! In each flow of the first lane [fish]
-        real(wp) :: total(block_lanes), factor, kept
+        integer, intent(in) :: from, to                               !! The step's first and last cell
+        integer, intent(in) :: n_flows, n_shares, n_slots, n_places   !! Their numbers
+        integer, intent(in) :: n_traced                               !! Flows to trace: all, or 0
+        integer, intent(in) :: cells(n_cell_fields, 0:to + 1)         !! (cell_*, cell)
+        integer, intent(in) :: flows(n_flow_fields, 0:n_flows - 1)    !! (flow_*, flow)
+        real(wp), intent(in) :: flow_factor(0:n_flows - 1)            !! Multiplies its share
+        real(wp), intent(in) :: flow_worth(0:n_flows - 1)             !! [unit of the place that it fills, per fish]
+        real(wp), intent(in) :: share(block_lanes, 0:n_shares - 1)    !! Of this step
+        real(wp), intent(in) :: slots(block_lanes, 0:n_slots - 1)     !! Their values
+        real(wp), intent(inout) :: fish(block_lanes, 0:n_places - 1)  !! In each place [fish, or the output's unit]
+        real(wp), intent(inout) :: trace(0:n_traced - 1)              !! In each flow of the first lane [fish]
+        real(wp) :: total(block_lanes), element, factor, kept
         integer :: c, j, i, source, row, slot
 
         do j = cells(cell_first_flow, from), min(cells(cell_first_flow, to + 1), n_traced) - 1
-            trace(j) = flow_factor(j)*share(1, flows(flow_share, j))*slots(1, flows(flow_slot, j)) &
-                       *fish(1, flows(flow_place, j))
+            element = flow_factor(j)*share(1, flows(flow_share, j))*slots(1, flows(flow_slot, j))
+            trace(j) = state_space_flow(element, fish(1, flows(flow_place, j)))
         end do
         do c = from, to
             ! Loops with a little arithmetic keep the total in registers, where a plain copy would go through memory.
@@ -172,9 +173,9 @@ contains
                 slot = flows(flow_slot, j)
                 factor = flow_factor(j)*flow_worth(j)
                 if (slot == 0) then
-                    total = total + factor*share(:, row)*fish(:, source)
+                    total = total + state_space_flow(factor*share(:, row), fish(:, source))
                 else
-                    total = total + factor*share(:, row)*slots(:, slot)*fish(:, source)
+                    total = total + state_space_flow(factor*share(:, row)*slots(:, slot), fish(:, source))
                 end if
             end do
             do i = 1, block_lanes
@@ -183,25 +184,24 @@ contains
         end do
     end subroutine multiply
 
-    !> Empty each cell of one step by a multinomial draw, made as a chain of binomial draws from the fish still left:
-    !> Norris (1997), "PSC Selective Fisheries Model", in its stochastic mode.
+    !> Empty each cell of one step by a multinomial draw, made as a chain of binomial draws from the fish still left.
     pure subroutine split_at_random(n, seed, step, from, to, cells, n_flows, flows, flow_factor, flow_worth, n_shares, &
                                     share, n_slots, slots, n_places, fish, n_traced, trace, status)
-        integer, intent(in) :: n                                       !! Lanes in use
-        integer(int64), intent(in) :: seed(block_lanes)                !! Of each lane
-        integer, intent(in) :: step                                    !! From 0
-        integer, intent(in) :: from, to                                !! The step's first and last cell
-        integer, intent(in) :: n_flows, n_shares, n_slots, n_places    !! Their numbers
-        integer, intent(in) :: n_traced                                !! Flows to trace: all, or 0
-        integer, intent(in) :: cells(n_cell_fields, 0:to + 1)          !! (cell_*, cell)
-        integer, intent(in) :: flows(n_flow_fields, 0:n_flows - 1)     !! (flow_*, flow)
-        real(wp), intent(in) :: flow_factor(0:n_flows - 1)             !! Multiplies its share
-        real(wp), intent(in) :: flow_worth(0:n_flows - 1)              !! [unit of the place that it fills, per fish]
-        real(wp), intent(in) :: share(block_lanes, 0:n_shares - 1)     !! Of this step
-        real(wp), intent(in) :: slots(block_lanes, 0:n_slots - 1)      !! Their values
-        real(wp), intent(inout) :: fish(block_lanes, 0:n_places - 1)   !! In each place [fish, or the output's unit]
-        real(wp), intent(inout) :: trace(0:n_traced - 1)               !! In each flow of the first lane [fish]
-        integer, intent(out) :: status                                 !! Bad input: a place has over most_fish
+        integer, intent(in) :: n                                      !! Lanes in use
+        integer(int64), intent(in) :: seed(block_lanes)               !! Of each lane
+        integer, intent(in) :: step                                   !! From 0
+        integer, intent(in) :: from, to                               !! The step's first and last cell
+        integer, intent(in) :: n_flows, n_shares, n_slots, n_places   !! Their numbers
+        integer, intent(in) :: n_traced                               !! Flows to trace: all, or 0
+        integer, intent(in) :: cells(n_cell_fields, 0:to + 1)         !! (cell_*, cell)
+        integer, intent(in) :: flows(n_flow_fields, 0:n_flows - 1)    !! (flow_*, flow)
+        real(wp), intent(in) :: flow_factor(0:n_flows - 1)            !! Multiplies its share
+        real(wp), intent(in) :: flow_worth(0:n_flows - 1)             !! [unit of the place that it fills, per fish]
+        real(wp), intent(in) :: share(block_lanes, 0:n_shares - 1)    !! Of this step
+        real(wp), intent(in) :: slots(block_lanes, 0:n_slots - 1)     !! Their values
+        real(wp), intent(inout) :: fish(block_lanes, 0:n_places - 1)  !! In each place [fish, or the output's unit]
+        real(wp), intent(inout) :: trace(0:n_traced - 1)              !! In each flow of the first lane [fish]
+        integer, intent(out) :: status                                !! Bad input: a place has over most_fish
         real(wp), dimension(block_lanes) :: left, chance_left, chance, drawn
         integer :: c, j, there
 
@@ -218,7 +218,7 @@ contains
                 else if (flows(flow_draw, j) /= draw_again) then
                     chance = flow_factor(j)*share(:, flows(flow_share, j))*slots(:, flows(flow_slot, j))
                     call draw_binomial(n, seed, [flows(flow_draw, j), cells(cell_identity, c), step], left, &
-                                       chance/max(chance_left, chance, tiny(1.0_wp)), drawn)
+                                       conditional_chance(chance, chance_left), drawn)
                     left = left - drawn
                     chance_left = chance_left - chance
                 end if

@@ -1,4 +1,4 @@
-!> The diagonals of the survival and harvest matrices: what becomes of a fish in one region and step.
+!> The diagonals of the survival and harvest matrices: what becomes of a fish in one region and step, in every lane.
 module tyee_migration_shares
     use tyee_kinds, only: wp
     use tyee_migration_codes, only: law_competing, law_saturating, rule_mortality, rule_emigration, n_rule_fields, &
@@ -6,7 +6,9 @@ module tyee_migration_shares
                                     term_release_mortality, term_drop_off, n_term_fields, share_natural, share_alive, &
                                     share_staying, share_moving, shares_per_rule, share_landed, share_induced, &
                                     shares_per_term
-    use tyee_migration_layout, only: lanes => block_lanes
+    use tyee_migration_layout, only: block_lanes
+    use tyee_migration_equations, only: fishery_rates, exponential_decline, total_rate, competing_shares, &
+                                        sequential_shares, fishing_share
     implicit none
     private
     public :: fill_shares
@@ -15,126 +17,117 @@ module tyee_migration_shares
 
 contains
 
-    !> Work out the shares of one rule in every lane.
-    !>
-    !> Under law_competing, Z = M + F + sum(E), and a rate X takes X/Z (1 - exp(-Z)): Lassen (1980), "Theory".
-    !> Otherwise natural death comes first, and fishing takes a share of those left: Norris (1997), "PSC Selective
-    !> Fisheries Model". That share is the sum of the rates (law_linear) or 1 - exp(-sum) (law_saturating). If it
-    !> would kill more fish than there are, every fishery's deaths are scaled down alike.
-    pure subroutine fill_shares(law, rule, repeats, n_slots, slots, rule_slot, rule_value, n_terms, term_slot, &
-                                term_value, share, exposure, overdrawn)
-        integer, intent(in) :: law                                    !! One of law_*
-        integer, intent(in) :: rule                                   !! Its number
-        logical, intent(in) :: repeats                                !! It has the fishing rates of the rule before
-        integer, intent(in) :: n_slots                                !! Number of slots
-        real(wp), intent(in) :: slots(lanes, 0:n_slots - 1)           !! Their values
-        integer, intent(in) :: rule_slot(n_rule_fields)               !! Slots of its coefficients
-        real(wp), intent(in) :: rule_value(n_rule_fields)             !! Their constants
-        integer, intent(in) :: n_terms                                !! Number of fisheries
-        integer, intent(in) :: term_slot(n_term_fields, n_terms)    !! Slots of their coefficients
-        real(wp), intent(in) :: term_value(n_term_fields, n_terms)  !! Their constants
-        real(wp), intent(out) :: share(lanes, 0:shares_per_rule + shares_per_term*n_terms - 1)  !! share_*
-        real(wp), intent(inout) :: exposure(lanes)                    !! (1 - exp(-sum))/sum; kept for the next rule
-        real(wp), intent(inout) :: overdrawn(lanes)                   !! Set to `rule` where deaths are scaled down
-        real(wp), dimension(lanes) :: met, killed, untouched, mortality, emigration, scale
-        real(wp) :: dead, number
-        integer :: i, j, landed
+    !> Work out the shares of one rule.
+    pure subroutine fill_shares(law, rule, repeats, n_slots, slots, rule_slot, rule_constant, n_terms, term_slots, &
+                                term_constants, share, saturation, capped_rule)
+        integer, intent(in) :: law                                      !! One of law_*; the engine refuses any other
+        integer, intent(in) :: rule                                     !! Its number
+        logical, intent(in) :: repeats                                  !! It has the fishing rates of the rule before
+        integer, intent(in) :: n_slots                                  !! Number of slots
+        real(wp), intent(in) :: slots(block_lanes, 0:n_slots - 1)       !! Their values
+        integer, intent(in) :: rule_slot(n_rule_fields)                 !! Slots of its coefficients rule_*
+        real(wp), intent(in) :: rule_constant(n_rule_fields)            !! Their constants, in their units
+        integer, intent(in) :: n_terms                                  !! Number of fisheries
+        integer, intent(in) :: term_slots(n_term_fields, n_terms)       !! Slots of their coefficients term_*
+        real(wp), intent(in) :: term_constants(n_term_fields, n_terms)  !! Their constants, in their units
+        !> The rule's share_*, and then those of each term.
+        real(wp), intent(out) :: share(block_lanes, 0:shares_per_rule + shares_per_term*n_terms - 1)
+        real(wp), intent(inout) :: saturation(block_lanes)              !! Starts as 1, and is kept for the next rule
+        real(wp), intent(inout) :: capped_rule(block_lanes)             !! Set to `rule` where deaths are scaled down
+        real(wp), dimension(block_lanes) :: met, fishing, untouched, mortality, emigration, z, exposed
+        real(wp) :: demanded, number
+        integer :: i, j, first
 
-        mortality = rule_value(rule_mortality)*slots(:, rule_slot(rule_mortality))
+        mortality = rule_constant(rule_mortality)*slots(:, rule_slot(rule_mortality))
         met = 0.0_wp
-        killed = 0.0_wp
+        fishing = 0.0_wp
         do j = 1, n_terms
-            landed = shares_per_rule + shares_per_term*(j - 1)
-            call add_fishery(n_slots, slots, term_slot(:, j), term_value(:, j), share(:, landed + share_landed), &
-                             share(:, landed + share_induced), met, killed)
+            first = shares_per_rule + shares_per_term*(j - 1)
+            call add_fishery(n_slots, slots, term_slots(:, j), term_constants(:, j), share(:, first + share_landed), &
+                             share(:, first + share_induced), met, fishing)
         end do
         if (law == law_competing) then
-            emigration = rule_value(rule_emigration)*slots(:, rule_slot(rule_emigration))
-            call decay(mortality + killed + emigration, untouched, scale)
-            share(:, share_natural) = mortality*scale
-            share(:, share_alive) = untouched + emigration*scale
-            share(:, share_staying) = untouched
-            share(:, share_moving) = scale
+            emigration = rule_constant(rule_emigration)*slots(:, rule_slot(rule_emigration))
+            z = total_rate(mortality, fishing, emigration)
+            call decline_in_lanes(z, untouched, exposed)
+            !$omp simd
+            do i = 1, block_lanes
+                call competing_shares(mortality(i), emigration(i), untouched(i), exposed(i), share(i, share_natural), &
+                                      share(i, share_alive))
+                share(i, share_staying) = untouched(i)
+                share(i, share_moving) = exposed(i)
+            end do
         else
             if (law == law_saturating .and. n_terms > 0 .and. .not. repeats) then
-                call decay(met, untouched, exposure)
+                call decline_in_lanes(met, untouched, saturation)
             end if
             number = rule
-            !$omp simd private(dead)
-            do i = 1, lanes
-                dead = killed(i)*exposure(i)
-                overdrawn(i) = max(overdrawn(i), merge(number, -1.0_wp, dead > 1.0_wp + rounding))
-                scale(i) = exposure(i)*(1.0_wp - mortality(i))/max(dead, 1.0_wp)
+            do i = 1, block_lanes
+                call sequential_shares(mortality(i), fishing(i), saturation(i), demanded, exposed(i), &
+                                       share(i, share_alive))
                 share(i, share_natural) = mortality(i)
-                share(i, share_alive) = (1.0_wp - mortality(i))*max(1.0_wp - dead, 0.0_wp)
+                capped_rule(i) = max(capped_rule(i), merge(number, -1.0_wp, demanded > 1.0_wp + rounding))
             end do
         end if
-        do j = shares_per_rule, shares_per_rule + shares_per_term*n_terms - 1
-            share(:, j) = share(:, j)*scale
+        do j = shares_per_rule, ubound(share, 2)
+            share(:, j) = fishing_share(share(:, j), exposed)
         end do
     end subroutine fill_shares
 
-    !> Split one fishery's rate into landed fish, k, and induced deaths, delta (1 - k) + j, as FRAM does.
-    pure subroutine add_fishery(n_slots, slots, slot, constant, landed, induced, met, killed)
-        integer, intent(in) :: n_slots                       !! Number of slots
-        real(wp), intent(in) :: slots(lanes, 0:n_slots - 1)  !! Their values
-        integer, intent(in) :: slot(n_term_fields)         !! Slots of the fishery's coefficients
-        real(wp), intent(in) :: constant(n_term_fields)    !! Their constants
-        real(wp), intent(out) :: landed(lanes)               !! Rate of landing
-        real(wp), intent(out) :: induced(lanes)              !! Rate of other deaths by fishing
-        real(wp), intent(inout) :: met(lanes)                !! Sum of the rates at which fish meet the gear
-        real(wp), intent(inout) :: killed(lanes)             !! Sum of the rates of death by fishing
-        real(wp) :: rate, other, released, lost
+    !> Find one fishery's rates, and add them to those of its region.
+    pure subroutine add_fishery(n_slots, slots, slot, constant, landed, induced, met, fishing)
+        integer, intent(in) :: n_slots                             !! Number of slots
+        real(wp), intent(in) :: slots(block_lanes, 0:n_slots - 1)  !! Their values
+        integer, intent(in) :: slot(n_term_fields)                 !! Slots of the fishery's coefficients term_*
+        real(wp), intent(in) :: constant(n_term_fields)            !! Their constants, in their units
+        real(wp), intent(out) :: landed(block_lanes)               !! Rate of landing [1/step]
+        real(wp), intent(out) :: induced(block_lanes)              !! Rate of other deaths by fishing [1/step]
+        real(wp), intent(inout) :: met(block_lanes)                !! Sum of the rates of meeting the gear [1/step]
+        real(wp), intent(inout) :: fishing(block_lanes)            !! Sum of the rates of death by fishing [1/step]
+        real(wp) :: hooked, other, released, release_mortality, drop_off
+        logical :: only_effort_varies
         integer :: i
 
-        if (all(slot(term_mark_selective:) == 0)) then  ! The usual case: only effort differs between lanes.
+        only_effort_varies = slot(term_mark_selective) == 0 .and. slot(term_released) == 0 &
+                             .and. slot(term_release_mortality) == 0 .and. slot(term_drop_off) == 0
+        if (only_effort_varies) then  ! the usual case, which loads a third as many slots
             released = constant(term_mark_selective)*constant(term_released)
-            lost = constant(term_drop_off) + released*constant(term_release_mortality)
-            !$omp simd private(rate, other)
-            do i = 1, lanes
-                rate = constant(term_rate)*slots(i, slot(term_rate))
+            !$omp simd private(hooked, other)
+            do i = 1, block_lanes
+                hooked = constant(term_rate)*slots(i, slot(term_rate))
                 other = constant(term_induced)*slots(i, slot(term_induced))
-                landed(i) = rate*(1.0_wp - released)
-                induced(i) = other + rate*lost
-                met(i) = met(i) + rate + other
-                killed(i) = killed(i) + landed(i) + induced(i)
+                call fishery_rates(hooked, other, released, constant(term_release_mortality), constant(term_drop_off), &
+                                   landed(i), induced(i))
+                met(i) = met(i) + hooked + other
+                fishing(i) = fishing(i) + landed(i) + induced(i)
             end do
             return
         end if
-        !$omp simd private(rate, other, released)
-        do i = 1, lanes
-            rate = constant(term_rate)*slots(i, slot(term_rate))
+        !$omp simd private(hooked, other, released, release_mortality, drop_off)
+        do i = 1, block_lanes
+            hooked = constant(term_rate)*slots(i, slot(term_rate))
             other = constant(term_induced)*slots(i, slot(term_induced))
             released = constant(term_mark_selective)*constant(term_released) &
                        *slots(i, slot(term_mark_selective))*slots(i, slot(term_released))
-            landed(i) = rate*(1.0_wp - released)
-            induced(i) = other + rate*(constant(term_drop_off)*slots(i, slot(term_drop_off)) &
-                                       + released*constant(term_release_mortality) &
-                                       *slots(i, slot(term_release_mortality)))
-            met(i) = met(i) + rate + other
-            killed(i) = killed(i) + landed(i) + induced(i)
+            release_mortality = constant(term_release_mortality)*slots(i, slot(term_release_mortality))
+            drop_off = constant(term_drop_off)*slots(i, slot(term_drop_off))
+            call fishery_rates(hooked, other, released, release_mortality, drop_off, landed(i), induced(i))
+            met(i) = met(i) + hooked + other
+            fishing(i) = fishing(i) + landed(i) + induced(i)
         end do
     end subroutine add_fishery
 
-    !> exp(-z), and its mean over the step, (1 - exp(-z))/z. Near 0 a series keeps the digits that 1 - exp loses.
-    pure subroutine decay(z, left, mean)
-        real(wp), intent(in) :: z(lanes)      !! Total rate over the step
-        real(wp), intent(out) :: left(lanes)  !! Share left at its end
-        real(wp), intent(out) :: mean(lanes)  !! Mean share present
-        real(wp), parameter :: small = 0.02_wp
-        real(wp) :: x, series, direct, near
+    !> exponential_decline as one vector loop.
+    pure subroutine decline_in_lanes(z, left, mean_present)
+        real(wp), intent(in) :: z(block_lanes)              !! Total rate [1/step]
+        real(wp), intent(out) :: left(block_lanes)          !! Share left at the end of the step
+        real(wp), intent(out) :: mean_present(block_lanes)  !! Mean share present during it
         integer :: i
 
-        !$omp simd private(x, series, direct, near)
-        do i = 1, lanes
-            left(i) = exp(-min(z(i), 700.0_wp))
-            x = min(z(i), small)
-            series = 1.0_wp - x*(1.0_wp/2 - x*(1.0_wp/6 - x*(1.0_wp/24 - x*(1.0_wp/120 &
-                                                                            - x*(1.0_wp/720 - x*(1.0_wp/5040))))))
-            direct = (1.0_wp - left(i))/max(z(i), small)
-            near = merge(1.0_wp, 0.0_wp, z(i) < small)
-            mean(i) = near*series + (1.0_wp - near)*direct
+        !$omp simd
+        do i = 1, block_lanes
+            call exponential_decline(z(i), left(i), mean_present(i))
         end do
-    end subroutine decay
+    end subroutine decline_in_lanes
 
 end module tyee_migration_shares

@@ -12,14 +12,14 @@ module tyee_monthly_batch
     use tyee_kinds, only: wp
     use tyee_codes, only: lanes, status_ok, status_no_memory
     use tyee_workspace, only: workspace, reserve, carve, clear
-    use tyee_monthly_codes, only: doubtful_rise, most_effort, part_setting, part_closes, member_limit_setting, &
+    use tyee_monthly_codes, only: most_effort, part_setting, part_closes, member_limit_setting, &
                                   member_closure_setting, substock_product, substock_store, tail_limit_group, &
                                   tail_product, tail_factor, scaled_legal_offset, scaled_sublegal_offset, &
                                   sublegal_offset, blend_product, blend_share, blend_factor, node_source, node_store, &
                                   node_tail_end, node_blend_end, node_row_end, row_sum, row_spawning, row_term_end, &
                                   sum_landed, sum_induced, n_fixed_sums
-    use tyee_monthly_month, only: pass_month
-    use tyee_monthly_tails, only: split_lanes
+    use tyee_monthly_equations, only: pass_month, steep_rise
+    use tyee_monthly_tails, only: legal_shares_in_lanes
     implicit none
     private
     public :: evaluate_batch
@@ -101,11 +101,11 @@ contains
 
     !> The products of multipliers and closures.
     pure subroutine multiply_out(ends, parts, n_settings, setting, n_factors, factor)
-        integer, intent(in) :: ends(0:)                             !! The end of each product's parts
-        integer, intent(in) :: parts(:, :)                          !! (part_*, part)
-        integer, intent(in) :: n_settings, n_factors                !! Their numbers
-        real(wp), intent(in) :: setting(lanes, 0:n_settings - 1)    !! Multipliers, and 1 for a closure
-        real(wp), intent(inout) :: factor(lanes, 0:n_factors - 1)   !! The first ones are set to the products
+        integer, intent(in) :: ends(0:)                            !! The end of each product's parts
+        integer, intent(in) :: parts(:, :)                         !! (part_*, part)
+        integer, intent(in) :: n_settings, n_factors               !! Their numbers
+        real(wp), intent(in) :: setting(lanes, 0:n_settings - 1)   !! Multipliers, and 1 for a closure
+        real(wp), intent(inout) :: factor(lanes, 0:n_factors - 1)  !! The first ones are set to the products
         integer :: p, i
 
         do p = 0, size(ends) - 2
@@ -178,6 +178,7 @@ contains
         real(wp), intent(inout) :: store(lanes, 0:n_stores - 1)    !! The recruits are given [fish]
         real(wp), intent(inout) :: total(lanes, n_sums)            !! Added to, in the sums' units
         real(wp), dimension(lanes) :: fish, landing, killing, rate, exposed, spawners
+        real(wp) :: survival, escaping
         integer :: node, tail, blend, row, term, i, f, s
 
         tail = 0
@@ -187,9 +188,9 @@ contains
         do node = 1, size(nodes, 2)
             do i = tail + 1, nodes(node_tail_end, node)
                 f = tails(tail_factor, i)
-                call split_lanes(limit(:, tails(tail_limit_group, i)), tail_mean(i), tail_per_sd(i), &
-                                 factor(:, tails(tail_product, i)), factor(:, f + scaled_legal_offset), &
-                                 factor(:, f + scaled_sublegal_offset), factor(:, f + sublegal_offset))
+                call legal_shares_in_lanes(limit(:, tails(tail_limit_group, i)), tail_mean(i), tail_per_sd(i), &
+                                           factor(:, tails(tail_product, i)), factor(:, f + scaled_legal_offset), &
+                                           factor(:, f + scaled_sublegal_offset), factor(:, f + sublegal_offset))
             end do
             do i = blend + 1, nodes(node_blend_end, node)
                 call fill_blend(factor(:, blends(blend_product, i)), factor(:, blends(blend_share, i)), &
@@ -204,8 +205,12 @@ contains
                            killing)
             rate = landing + killing
             fish = node_share(node)*store(:, nodes(node_source, node))
-            call pass_month(lanes, fishing_first, node_survival(node), node_escaping(node), rate, fish, exposed, &
-                            spawners)
+            survival = node_survival(node)
+            escaping = node_escaping(node)
+            !$omp simd
+            do i = 1, lanes
+                call pass_month(fishing_first, survival, escaping, rate(i), fish(i), exposed(i), spawners(i))
+            end do
             store(:, nodes(node_store, node)) = fish
             total(:, sum_landed) = total(:, sum_landed) + landing*exposed
             total(:, sum_induced) = total(:, sum_induced) + killing*exposed
@@ -233,7 +238,7 @@ contains
         if (base > 0.0_wp) then
             !$omp simd
             do lane = 1, lanes
-                blend(lane) = multiplier(lane)*merge(share(lane) - base, 0.0_wp, share(lane) > doubtful_rise*base)
+                blend(lane) = multiplier(lane)*steep_rise(share(lane), base)
             end do
         else
             !$omp simd

@@ -5,7 +5,8 @@ module tyee_monthly_draws
     use tyee_monthly_codes, only: most_effort, fate_induced, diagnostic_induced, diagnostic_doubtful, &
                                   diagnostic_overdrawn, diagnostic_left_out
     use tyee_monthly_coast, only: coast_t
-    use tyee_monthly_calibration, only: calibration_t, allocate_calibration, calibrate
+    use tyee_monthly_calibration_state, only: calibration_t, allocate_calibration
+    use tyee_monthly_calibration, only: calibrate
     use tyee_monthly_simulation, only: run_t, allocate_run, simulate
     implicit none
     private

@@ -1,6 +1,9 @@
 kernels += files(
   'coast.f90',
-  'month.f90',
+  'equations.f90',
+  'calibration_state.f90',
+  'catch_allocation.f90',
+  'induced_allocation.f90',
   'calibration.f90',
   'simulation.f90',
   'draws.f90',

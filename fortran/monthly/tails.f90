@@ -3,9 +3,10 @@ module tyee_monthly_tails
     use, intrinsic :: iso_fortran_env, only: int64
     use tyee_kinds, only: wp
     use tyee_codes, only: lanes
+    use tyee_monthly_equations, only: shares_from_tail
     implicit none
     private
-    public :: split_lanes
+    public :: legal_shares_in_lanes
 
     ! Here exp(-z**2/2) is 2**-1023, whose bits as they are built below are those of 0.
     real(wp), parameter :: farthest = sqrt(2.0_wp*1023.0_wp*log(2.0_wp))
@@ -25,15 +26,17 @@ module tyee_monthly_tails
 
 contains
 
-    !> What split_at_limit gives, in loops that vectorise with any library: they call neither erfc nor exp.
+    !> What legal_shares gives, in loops that vectorise with any library: they call neither erfc nor exp.
     !> Four short loops overlap better in the processor than one long one.
-    pure subroutine split_lanes(limit, mean, per_sd, multiplier, scaled_legal, scaled_short, short)
-        real(wp), intent(in) :: limit(lanes)  !! For none, give -huge
-        real(wp), intent(in) :: mean, per_sd  !! The mean length, and one over its SD
-        real(wp), intent(in) :: multiplier(lanes)
-        real(wp), intent(out) :: scaled_legal(lanes), scaled_short(lanes)  !! The shares times the multiplier
-        real(wp), intent(out) :: short(lanes)
-        real(wp) :: z(lanes), above(lanes), below(lanes), power, whole, t, s, even, odd, tail
+    pure subroutine legal_shares_in_lanes(limit, mean, per_sd, multiplier, scaled_legal, scaled_sublegal, sublegal)
+        real(wp), intent(in) :: limit(lanes)             !! Size limit; -huge for none [length]
+        real(wp), intent(in) :: mean                     !! Mean length [length]
+        real(wp), intent(in) :: per_sd                   !! One over its standard deviation [1/length]
+        real(wp), intent(in) :: multiplier(lanes)        !! A product of efforts and closures
+        real(wp), intent(out) :: scaled_legal(lanes)     !! The share above the limit, times the multiplier
+        real(wp), intent(out) :: scaled_sublegal(lanes)  !! The share below it, times the multiplier
+        real(wp), intent(out) :: sublegal(lanes)         !! The share below it
+        real(wp) :: z(lanes), numerator(lanes), denominator(lanes), power, whole, t, s, even, odd, tail, legal
         integer :: i
 
         !$omp simd
@@ -43,8 +46,8 @@ contains
         !$omp simd private(t)
         do i = 1, lanes
             t = z(i)
-            above(i) = p(0) + t*(p(1) + t*(p(2) + t*(p(3) + t*(p(4) + t*(p(5) + t*(p(6) + t*p(7)))))))
-            below(i) = q(0) + t*(q(1) + t*(q(2) + t*(q(3) + t*(q(4) + t*(q(5) + t*(q(6) + t*(q(7) + t)))))))
+            numerator(i) = p(0) + t*(p(1) + t*(p(2) + t*(p(3) + t*(p(4) + t*(p(5) + t*(p(6) + t*p(7)))))))
+            denominator(i) = q(0) + t*(q(1) + t*(q(2) + t*(q(3) + t*(q(4) + t*(q(5) + t*(q(6) + t*(q(7) + t)))))))
         end do
         !$omp simd private(power, whole, t, s, even, odd)
         do i = 1, lanes
@@ -54,16 +57,15 @@ contains
             s = t*t
             even = r(0) + s*(r(2) + s)
             odd = r(1) + s*r(3)
-            above(i) = above(i)*(even + t*odd)*transfer(shiftl(transfer(whole, 0_int64), 52), 1.0_wp)
-            below(i) = below(i)*(even - t*odd)
+            numerator(i) = numerator(i)*(even + t*odd)*transfer(shiftl(transfer(whole, 0_int64), 52), 1.0_wp)
+            denominator(i) = denominator(i)*(even - t*odd)
         end do
-        !$omp simd private(tail)
         do i = 1, lanes
-            tail = above(i)/below(i)
-            scaled_legal(i) = multiplier(i)*merge(tail, 1.0_wp - tail, limit(i) > mean)
-            short(i) = merge(1.0_wp - tail, tail, limit(i) > mean)
-            scaled_short(i) = multiplier(i)*short(i)
+            tail = numerator(i)/denominator(i)
+            call shares_from_tail(limit(i), mean, tail, legal, sublegal(i))
+            scaled_legal(i) = multiplier(i)*legal
+            scaled_sublegal(i) = multiplier(i)*sublegal(i)
         end do
-    end subroutine split_lanes
+    end subroutine legal_shares_in_lanes
 
 end module tyee_monthly_tails

@@ -13,8 +13,8 @@ contains
 
     !> Replace each x (above -700) by exp(-x), to 3 parts in 1e16.
     pure subroutine decay(n, x)
-        integer, intent(in) :: n
-        real(wp), intent(inout) :: x(n)
+        integer, intent(in) :: n         !! Number of values
+        real(wp), intent(inout) :: x(n)  !! x, and then exp(-x)
         ! Adding this rounds to a whole number k, and leaves k + 1023, the exponent field of 2**k, in the last bits.
         real(wp), parameter :: shifter = 1.5_wp*2.0_wp**52 + 1023.0_wp
         real(wp), parameter :: ln2_head = 0.693145751953125_wp, ln2_tail = 1.42860682030941723212e-6_wp

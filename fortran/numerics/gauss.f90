@@ -9,8 +9,8 @@ contains
 
     !> P_0(x) to P_n(x), by Bonnet's recursion.
     pure function legendre(n, x) result(p)
-        integer, intent(in) :: n  !! At least 1
-        real(wp), intent(in) :: x
+        integer, intent(in) :: n   !! Highest degree, at least 1
+        real(wp), intent(in) :: x  !! From -1 to 1
         real(wp) :: p(0:n)
         integer :: k
 
@@ -23,8 +23,9 @@ contains
 
     !> The n nodes, in rising order, and their weights.
     pure subroutine gauss_legendre(n, nodes, weights)
-        integer, intent(in) :: n
-        real(wp), intent(out) :: nodes(n), weights(n)
+        integer, intent(in) :: n             !! Number of nodes
+        real(wp), intent(out) :: nodes(n)    !! Between -1 and 1
+        real(wp), intent(out) :: weights(n)  !! They add up to 2
         real(wp) :: x, p(0:n), slope
         integer :: i, pass
 
@@ -44,8 +45,8 @@ contains
 
     !> The matrix that takes values at the nodes to coefficients of P_0 to P_(n-1).
     pure function legendre_transform(n, nodes, weights) result(matrix)
-        integer, intent(in) :: n
-        real(wp), intent(in) :: nodes(n), weights(n)
+        integer, intent(in) :: n                      !! Number of nodes
+        real(wp), intent(in) :: nodes(n), weights(n)  !! From gauss_legendre
         real(wp) :: matrix(n, n)
         integer :: j, k
 
@@ -56,7 +57,7 @@ contains
 
     !> The matrix that takes coefficients of P_0 to P_(n-1) to those of 1 to x**(n - 1).
     pure function legendre_to_powers(n) result(matrix)
-        integer, intent(in) :: n
+        integer, intent(in) :: n  !! Number of coefficients, at least 2
         real(wp) :: matrix(0:n - 1, 0:n - 1)
         integer :: k
 
@@ -71,8 +72,8 @@ contains
 
     !> The matrix that takes values at the nodes to their integral from -1 to each node.
     pure function running_integral(n, nodes, weights) result(matrix)
-        integer, intent(in) :: n
-        real(wp), intent(in) :: nodes(n), weights(n)
+        integer, intent(in) :: n                      !! Number of nodes
+        real(wp), intent(in) :: nodes(n), weights(n)  !! From gauss_legendre
         real(wp) :: matrix(n, n), p(0:n), integrals(n, 0:n - 1)
         integer :: i, k
 

@@ -26,8 +26,8 @@ module tyee_romberg
         pure function value_at(self, x) result(y)
             import :: integrand, wp
             implicit none
-            class(integrand), intent(in) :: self
-            real(wp), intent(in) :: x
+            class(integrand), intent(in) :: self  !! The function
+            real(wp), intent(in) :: x             !! Where it is evaluated
             real(wp) :: y
         end function value_at
     end interface
@@ -36,10 +36,10 @@ contains
 
     !> Integrate f from lower to upper. When the change between levels grows, the earlier estimate is returned.
     pure subroutine romberg(f, lower, upper, integral, counts)
-        class(integrand), intent(in) :: f
-        real(wp), intent(in) :: lower, upper
-        real(wp), intent(out) :: integral
-        type(romberg_counts), intent(inout) :: counts
+        class(integrand), intent(in) :: f              !! The function
+        real(wp), intent(in) :: lower, upper           !! The bounds, in the unit of its variable
+        real(wp), intent(out) :: integral              !! In that unit times the function's
+        type(romberg_counts), intent(inout) :: counts  !! Added to
 
         real(wp) :: table(last_level, last_level), width, change, last_change, midpoints
         integer :: level, order, i, n
