@@ -1,186 +1,165 @@
-!> A stock's growth, natural mortality, maturity and price, as functions of age (Funk 1983, "Parameter Estimation").
+!> The equations applied to one group of a stock: its growth, natural mortality, maturity and price as functions of age.
 module tyee_yields_biology
     use tyee_kinds, only: wp
+    use tyee_yields_codes, only: maturity_by_age, maturity_by_length, n_integrals, total_biomass, total_eggs, &
+                                 total_landed, total_landed_length, total_natural_deaths, total_spawning_biomass, &
+                                 total_value, total_yield
+    use tyee_yields_equations, only: bertalanffy_age, bertalanffy_growth, bertalanffy_length, fecundity, &
+                                     gear_selectivity, inverse_weight_hazard, length_at_weight, linear_age, &
+                                     linear_length, maturity_ogive, month_of_year, months_in_year, natural_mortality, &
+                                     price_in_month, value_of_fish, weight_at_length
+    use tyee_yields_polynomials, only: fit_nodes, gauss_rules
+    use tyee_yields_stock, only: grade, group, stock
     implicit none
     private
-    public :: stock, group, season, grade, is_sound
-    public :: length_at, weight_of, age_at_length, age_at_weight, growth_at, mortality_of, natural_hazard
-    public :: grade_of, month_at, logistic, logistic_edges
-
-    real(wp), parameter, public :: never = huge(1.0_wp)
-    !> After this many times 1/k, von Bertalanffy growth has stopped to the last digit.
-    real(wp), parameter, public :: full_growth = 40.0_wp
-
-    ! Below the first of these a logistic curve counts as 0 (it is 1e-20), and above the second it rounds to 1.
-    real(wp), parameter :: logistic_low = -46.0_wp, logistic_high = 37.0_wp
-
-    !> Fish that share a growth curve and a last age.
-    type :: group
-        real(wp) :: recruits, last_age
-        logical :: bertalanffy
-        real(wp) :: length0    !! Length at age 0 or, on a von Bertalanffy curve, the asymptotic length
-        real(wp) :: growth     !! Length per time or, on a von Bertalanffy curve, k
-        real(wp) :: zero_age   !! Age at zero length
-        real(wp) :: a, b       !! W = a L**b
-        real(wp) :: mortality, inverse_weight  !! M = mortality + inverse_weight/W
-        integer :: maturity    !! A maturity_ code
-        real(wp) :: maturity50, maturity95
-        real(wp) :: egg_a, egg_b  !! Eggs = egg_a L**egg_b
-    end type group
-
-    type :: season
-        real(wp) :: opens, closes, selectivity
-    end type season
-
-    type :: grade
-        real(wp) :: min_weight, base, slope
-    end type grade
-
-    type :: stock
-        real(wp) :: recruit_age
-        real(wp) :: year                         !! In the model's unit of time
-        real(wp) :: limit_scale, limit_offset    !! Length = limit_scale*(size limit) + limit_offset
-        real(wp) :: selectivity50, selectivity95 !! Lengths; 0 for gear that takes all sizes alike
-        real(wp) :: new_year_age
-        real(wp) :: priced_weight, priced_fish   !! Value = price*(priced_weight*W + priced_fish)
-        type(group), allocatable :: groups(:)
-        type(season), allocatable :: seasons(:)  !! In order; with none, fishing never stops
-        type(grade), allocatable :: grades(:)    !! By rising weight
-    end type stock
+    public :: length_at_age, weight_at_age, growth_at_age, age_at_length, age_at_weight
+    public :: mortality_at_age, natural_hazard, value_in_month, rates_per_fish
 
 contains
 
-    !> Whether the group has a finite history: settings can undo what the model file was checked for.
-    elemental logical function is_sound(g, recruit_age)
-        type(group), intent(in) :: g
-        real(wp), intent(in) :: recruit_age
-
-        is_sound = g%last_age >= recruit_age .and. g%growth > 0.0_wp &
-                   .and. (g%inverse_weight <= 0.0_wp .or. recruit_age > g%zero_age) &
-                   .and. (g%last_age < never .or. g%bertalanffy .or. g%mortality > 0.0_wp)
-    end function is_sound
-
-    !> Length, which is 0 where the curve is negative.
-    elemental real(wp) function length_at(g, age)
-        type(group), intent(in) :: g
-        real(wp), intent(in) :: age
-        real(wp) :: half
+    !> [length]
+    elemental real(wp) function length_at_age(g, age) result(length)
+        type(group), intent(in) :: g  !! The group
+        real(wp), intent(in) :: age   !! [time]
 
         if (g%bertalanffy) then
-            half = tanh(0.5_wp*g%growth*max(age - g%zero_age, 0.0_wp))
-            length_at = g%length0*2.0_wp*half/(1.0_wp + half)  ! 1 - exp(-x), without its loss of digits near 0
+            length = bertalanffy_length(age, g%linf, g%k, g%t0)
         else
-            length_at = max(g%length0 + g%growth*age, 0.0_wp)
+            length = linear_length(age, g%length0, g%growth_rate)
         end if
-    end function length_at
+    end function length_at_age
 
-    !> dL/dt, which never rises after zero_age.
-    elemental real(wp) function growth_at(g, age)
-        type(group), intent(in) :: g
-        real(wp), intent(in) :: age
+    !> [weight]
+    elemental real(wp) function weight_at_age(g, age) result(weight)
+        type(group), intent(in) :: g  !! The group
+        real(wp), intent(in) :: age   !! [time]
 
-        growth_at = g%growth
-        if (g%bertalanffy) growth_at = g%growth*(g%length0 - length_at(g, age))
-    end function growth_at
+        weight = weight_at_length(length_at_age(g, age), g%weight_a, g%weight_b)
+    end function weight_at_age
 
-    !> The age from which fish are at least this long: -never if they always are, and never if they never are.
-    elemental real(wp) function age_at_length(g, length)
-        type(group), intent(in) :: g
-        real(wp), intent(in) :: length
+    !> dL/dt, which never rises after t0 [length/time].
+    elemental real(wp) function growth_at_age(g, age) result(growth)
+        type(group), intent(in) :: g  !! The group
+        real(wp), intent(in) :: age   !! [time]
 
-        if (length <= 0.0_wp) then
-            age_at_length = -never
-        else if (.not. g%bertalanffy) then
-            age_at_length = min(g%zero_age + length/g%growth, never)
-        else if (length < g%length0) then
-            age_at_length = g%zero_age + 2.0_wp*atanh(length/(2.0_wp*g%length0 - length))/g%growth
+        if (g%bertalanffy) then
+            growth = bertalanffy_growth(length_at_age(g, age), g%linf, g%k)
         else
-            age_at_length = never
+            growth = g%growth_rate
+        end if
+    end function growth_at_age
+
+    !> The age from which fish are at least this long: -never if they always are, and never if they never are [time].
+    elemental real(wp) function age_at_length(g, length) result(age)
+        type(group), intent(in) :: g    !! The group
+        real(wp), intent(in) :: length  !! [length]
+
+        if (g%bertalanffy) then
+            age = bertalanffy_age(length, g%linf, g%k, g%t0)
+        else
+            age = linear_age(length, g%t0, 1.0_wp/g%growth_rate)
         end if
     end function age_at_length
 
-    elemental real(wp) function weight_of(g, length)
-        type(group), intent(in) :: g
-        real(wp), intent(in) :: length
+    !> The age from which fish are at least this heavy [time].
+    elemental real(wp) function age_at_weight(g, weight) result(age)
+        type(group), intent(in) :: g    !! The group
+        real(wp), intent(in) :: weight  !! [weight]
 
-        weight_of = g%a*length**g%b
-    end function weight_of
-
-    elemental real(wp) function age_at_weight(g, weight)
-        type(group), intent(in) :: g
-        real(wp), intent(in) :: weight
-
-        age_at_weight = age_at_length(g, (weight/g%a)**(1.0_wp/g%b))
+        age = age_at_length(g, length_at_weight(weight, g%weight_a, g%weight_b))
     end function age_at_weight
 
-    elemental real(wp) function mortality_of(g, weight)
-        type(group), intent(in) :: g
-        real(wp), intent(in) :: weight
+    !> M [1/time].
+    elemental real(wp) function mortality_at_age(g, age) result(m)
+        type(group), intent(in) :: g  !! The group
+        real(wp), intent(in) :: age   !! [time]
 
-        mortality_of = g%mortality + g%inverse_weight/max(weight, tiny(1.0_wp))
-    end function mortality_of
+        m = natural_mortality(weight_at_age(g, age), g%mortality, g%inverse_weight)
+    end function mortality_at_age
 
-    !> The integral of M between two ages: Funk's closed form for linear growth, and otherwise by quadrature.
-    pure real(wp) function natural_hazard(g, from, until, nodes, weights) result(hazard)
-        type(group), intent(in) :: g
-        real(wp), intent(in) :: from, until
-        real(wp), intent(in) :: nodes(:), weights(:)  !! A Gauss rule of 16 nodes or so
-        real(wp) :: age, half
+    !> The integral of M between two ages: in closed form where there is one, and otherwise by Gauss's rule.
+    pure real(wp) function natural_hazard(g, from, until, rule) result(hazard)
+        type(group), intent(in) :: g          !! The group
+        real(wp), intent(in) :: from, until   !! Ages [time]
+        type(gauss_rules), intent(in) :: rule  !! Nodes and weights
+        real(wp), parameter :: least_gap = 0.05_wp  !! Nearer than this to b = 1, the closed form loses digits
+        real(wp) :: age, half_width, weights(fit_nodes)
 
         hazard = g%mortality*(until - from)
         if (g%inverse_weight <= 0.0_wp) return
-        if (.not. g%bertalanffy .and. abs(g%b - 1.0_wp) > 0.05_wp) then
-            hazard = hazard + g%inverse_weight/(g%a*g%growth*(1.0_wp - g%b)) &
-                     *(length_at(g, until)**(1.0_wp - g%b) - length_at(g, from)**(1.0_wp - g%b))
+        if (.not. g%bertalanffy .and. abs(g%weight_b - 1.0_wp) > least_gap) then
+            hazard = hazard + inverse_weight_hazard(length_at_age(g, from), length_at_age(g, until), &
+                                                    g%inverse_weight, g%growth_rate, g%weight_a, g%weight_b)
             return
         end if
         age = from
         do while (age < until)  ! each step is no longer than its distance from the pole at zero length
-            half = 0.5_wp*min(until - age, age - g%zero_age)
-            hazard = hazard + g%inverse_weight*half &
-                     *sum(weights/max(weight_of(g, length_at(g, age + half*(nodes + 1.0_wp))), tiny(1.0_wp)))
-            age = max(age + 2.0_wp*half, nearest(age, 1.0_wp))
+            half_width = 0.5_wp*min(until - age, age - g%t0)
+            weights = weight_at_age(g, age + half_width*(rule%nodes + 1.0_wp))
+            hazard = hazard + half_width*sum(rule%weights*natural_mortality(weights, 0.0_wp, g%inverse_weight))
+            age = max(age + 2.0_wp*half_width, nearest(age, 1.0_wp))
         end do
     end function natural_hazard
 
+    !> What a landed fish fetches [money].
+    pure real(wp) function value_in_month(fish, weight, month) result(money)
+        type(stock), intent(in) :: fish  !! The stock
+        real(wp), intent(in) :: weight   !! [weight]
+        real(wp), intent(in) :: month    !! Since 1 January [month]
+        type(grade) :: price
+
+        price = grade_at_weight(fish, weight)
+        money = value_of_fish(weight, price_in_month(month, price%base, price%slope), fish%priced_weight, &
+                              fish%priced_fish)
+    end function value_in_month
+
     !> The highest grade that a weight reaches. Below the lowest, fish have no price.
-    pure type(grade) function grade_of(s, weight)
-        type(stock), intent(in) :: s
-        real(wp), intent(in) :: weight
-        integer :: reached
+    pure type(grade) function grade_at_weight(fish, weight) result(reached)
+        type(stock), intent(in) :: fish  !! The stock
+        real(wp), intent(in) :: weight   !! [weight]
+        integer :: highest
 
-        reached = count(s%grades%min_weight <= weight)
-        grade_of = grade(0.0_wp, 0.0_wp, 0.0_wp)
-        if (reached > 0) grade_of = s%grades(reached)
-    end function grade_of
+        highest = count(fish%grades%min_weight <= weight)
+        reached = grade(min_weight=0.0_wp, base=0.0_wp, slope=0.0_wp)
+        if (highest > 0) reached = fish%grades(highest)
+    end function grade_at_weight
 
-    !> Months since 1 January.
-    pure real(wp) function month_at(s, age)
-        type(stock), intent(in) :: s
-        real(wp), intent(in) :: age
+    !> What one live fish adds to each integral in a unit of time. For the catches these are the differential equations
+    !> of tyee_yields_equations without their factor F r N: s, s W, s W P and s L.
+    pure subroutine rates_per_fish(fish, g, ages, of_season, lengths, rates)
+        type(stock), intent(in) :: fish                         !! The stock
+        type(group), intent(in) :: g                            !! One of its groups
+        real(wp), intent(in) :: ages(fit_nodes)                 !! Within one price grade and one calendar year [time]
+        real(wp), intent(in) :: of_season                       !! The season's share of F
+        real(wp), intent(out) :: lengths(fit_nodes)             !! At those ages [length]
+        real(wp), intent(out) :: rates(fit_nodes, n_integrals)  !! (age, total_ code)
+        integer, parameter :: middle = fit_nodes/2
+        real(wp), dimension(fit_nodes) :: weights, selectivity, months, prices, mature
+        type(grade) :: price
 
-        month_at = modulo(age - s%new_year_age, s%year)*(12.0_wp/s%year)
-    end function month_at
+        lengths = length_at_age(g, ages)
+        weights = weight_at_length(lengths, g%weight_a, g%weight_b)
+        selectivity = gear_selectivity(lengths, of_season, fish%selectivity_l50, fish%selectivity_l95)
 
-    !> The logistic curve through 50% at x50 and 95% at x95. Unless x95 lies above x50, it is a step.
-    elemental real(wp) function logistic(x, x50, x95)
-        real(wp), intent(in) :: x, x50, x95
-        real(wp) :: z
+        ! Grade and year are those of the middle age, since rounding can put an outer one across a break.
+        price = grade_at_weight(fish, weights(middle))
+        months = month_of_year(ages(middle), fish%new_year_age, fish%year)
+        months = months + (ages - ages(middle))*(months_in_year/fish%year)
+        prices = price_in_month(months, price%base, price%slope)
 
-        if (x95 > x50) then
-            z = log(19.0_wp)*(x - x50)/(x95 - x50)
-            logistic = merge(1.0_wp/(1.0_wp + exp(-max(z, logistic_low))), 0.0_wp, z > logistic_low)
-        else
-            logistic = merge(1.0_wp, 0.0_wp, x >= x50)
-        end if
-    end function logistic
+        mature = 0.0_wp  ! fish that spawn at their last age are counted as they leave
+        if (g%maturity == maturity_by_length) mature = maturity_ogive(lengths, g%maturity50, g%maturity95)
+        if (g%maturity == maturity_by_age) mature = maturity_ogive(ages, g%maturity50, g%maturity95)
 
-    !> Where `logistic` leaves 0, and where it reaches 1.
-    pure function logistic_edges(x50, x95) result(edges)
-        real(wp), intent(in) :: x50, x95
-        real(wp) :: edges(2)
-
-        edges = x50 + [logistic_low, logistic_high]*max(x95 - x50, 0.0_wp)/log(19.0_wp)
-    end function logistic_edges
+        rates(:, total_landed) = selectivity
+        rates(:, total_yield) = selectivity*weights
+        rates(:, total_value) = selectivity*value_of_fish(weights, prices, fish%priced_weight, fish%priced_fish)
+        rates(:, total_landed_length) = selectivity*lengths
+        rates(:, total_biomass) = weights
+        rates(:, total_spawning_biomass) = mature*weights
+        rates(:, total_eggs) = 0.0_wp
+        if (g%fecundity_a > 0.0_wp) rates(:, total_eggs) = mature*fecundity(lengths, g%fecundity_a, g%fecundity_b)
+        rates(:, total_natural_deaths) = natural_mortality(weights, g%mortality, g%inverse_weight)
+    end subroutine rates_per_fish
 
 end module tyee_yields_biology
