@@ -6,7 +6,6 @@ of that. tyee's time includes checking the settings and computing legal shares, 
 """
 
 import tempfile
-import time
 import warnings
 from functools import partial
 from pathlib import Path
@@ -51,8 +50,6 @@ def run(bench: Bench) -> None:
         bench.heading(f"fram: a Chinook pass, {'run 200' if REAL.exists() else 'made-up data'}")
         _speed(bench, tyee.load(path, run_id=run_id), tables)
         bench.heading("fram: load and run")
-        if REAL.exists():
-            _opening(bench, list(tables))
         _load_and_run(bench, "usual size", partial(tyee.load, path, run_id=run_id))
         _load_and_run(
             bench, "ten times the cells", partial(tyee.load, save(_made_up(240, 231), Path(folder, "big.db")))
@@ -84,16 +81,6 @@ def _speed(bench: Bench, model: tyee.Model, tables: dict[str, pd.DataFrame]) -> 
     if thread_count(None) > 1:
         times = best_times({n: partial(ours, len(efforts), int(n)) for n in "12"}, wall=True, rounds=5)
         bench.show("two threads over one, FRAM", times["1"] / times["2"], "x", at_least=1.7)
-
-
-def _opening(bench: Bench, names: list[str]) -> None:
-    from access_parser import AccessParser
-
-    start = time.process_time()
-    parser = AccessParser(str(REAL))
-    for name in names:
-        parser.parse_table(name)
-    bench.show("access-parser alone, the tables that the run needs", time.process_time() - start, "s")
 
 
 def _load_and_run(bench: Bench, title: str, load: "partial[tyee.Model]") -> None:

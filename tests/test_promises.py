@@ -10,6 +10,7 @@ import typer.main
 
 import tyee
 from tyee.cli import app
+from tyee.core.model import engine_of
 
 HERE = Path(__file__).parent
 KEPT = sorted(path for path in (HERE / "models/format-1").iterdir() if path.name != "totals.csv")
@@ -37,7 +38,7 @@ def public_surface():
                 yield f"{owner}.{member}"
                 if inspect.ismethod(getattr(instance, member)):
                     yield from arguments(f"{owner}.{member}", getattr(instance, member))
-        for role, name, _, columns, _ in zip(*model._offers().values(), strict=True):
+        for role, name, _, columns, _ in zip(*engine_of(model).variables.table().values(), strict=True):
             yield from (f"{folder.name} {role} {name} {column}".strip() for column in ["", *columns.split(", ")])
         yield from (f"{folder.name} table {name} {column}" for name, table in result.tables.items() for column in table)
     for name, command in typer.main.get_command(app).commands.items():

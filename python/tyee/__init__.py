@@ -6,26 +6,26 @@ The names in ``__all__`` are the public API. Every submodule is private.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from tyee.core.deprecation import current_name as _current_name
 from tyee.core.errors import DataWarning, InputError, NoSolutionError
+from tyee.core.version import version as _version
 
 if TYPE_CHECKING:
-    from tyee.core.model import Model
-    from tyee.core.registry import load
-    from tyee.core.result import Result
+    from tyee.core.model import Model, Result
     from tyee.core.scenario import Scenario
     from tyee.formats.rmis.reader import read_rmis
-    from tyee.models.cohort.monthly_export import export
+    from tyee.models import export, load
     from tyee.models.fram.runs import compare_runs
     from tyee.models.migration.regression import mortality_from_effort
     from tyee.models.yields.closures import area_closure
     from tyee.models.yields.gear import gear_restriction
     from tyee.models.yields.hooking_fit import hooking_by_length
     from tyee.models.yields.virtual_population import virtual_population
-    from tyee.studies.comparison import compare
-    from tyee.studies.frontier import tradeoffs
-    from tyee.studies.grid import sweep
-    from tyee.studies.optimum import optimize
-    from tyee.studies.risk import uncertainty
+    from tyee.studies.compare import compare
+    from tyee.studies.optimize import optimize
+    from tyee.studies.sweep import sweep
+    from tyee.studies.tradeoffs import tradeoffs
+    from tyee.studies.uncertainty import uncertainty
 
 __all__ = [
     "DataWarning",
@@ -53,28 +53,30 @@ __all__ = [
 # Each name is imported when first used, so that a command pays only for what it needs.
 _HOMES = {
     "Model": "core.model",
-    "Result": "core.result",
+    "Result": "core.model",
     "Scenario": "core.scenario",
     "area_closure": "models.yields.closures",
-    "compare": "studies.comparison",
+    "compare": "studies.compare",
     "compare_runs": "models.fram.runs",
-    "export": "models.cohort.monthly_export",
+    "export": "models",
     "gear_restriction": "models.yields.gear",
     "hooking_by_length": "models.yields.hooking_fit",
-    "load": "core.registry",
+    "load": "models",
     "mortality_from_effort": "models.migration.regression",
-    "optimize": "studies.optimum",
+    "optimize": "studies.optimize",
     "read_rmis": "formats.rmis.reader",
-    "sweep": "studies.grid",
-    "tradeoffs": "studies.frontier",
-    "uncertainty": "studies.risk",
+    "sweep": "studies.sweep",
+    "tradeoffs": "studies.tradeoffs",
+    "uncertainty": "studies.uncertainty",
     "virtual_population": "models.yields.virtual_population",
 }
 
 
 def __getattr__(name: str) -> Any:
     if name == "__version__":
-        return import_module("importlib.metadata").version("tyee")
+        return _version()
+    if (new := _current_name("name", name)) != name:
+        return getattr(import_module("tyee"), new)
     if name not in _HOMES:
         raise AttributeError(f"module 'tyee' has no attribute {name!r}")
     globals()[name] = getattr(import_module(f"tyee.{_HOMES[name]}"), name)

@@ -12,8 +12,9 @@ import pytest
 import tyee
 from tests.report.browser import Browser
 from tyee.core.charts import Bars
+from tyee.core.findings import Findings
+from tyee.core.model import findings_of, finish
 from tyee.core.record import Record
-from tyee.core.result import Result
 from tyee.examples import example_folder
 from tyee.report import html
 
@@ -71,7 +72,9 @@ def test_the_page_prints(browser, optimum):
 
 
 def test_a_wide_table_is_shrunk_to_fit_the_paper(browser, tmp_path):
-    Result("made-up", {"wide": {f"effort[fishery={i}]": [1.0, 2.0] for i in range(25)}}).report(tmp_path / "page.html")
+    finish(Findings("made-up", {"wide": {f"effort[fishery={i}]": [1.0, 2.0] for i in range(25)}}), Record()).report(
+        tmp_path / "page.html"
+    )
     browser.open(tmp_path / "page.html", 360)
     assert browser.run("document.documentElement.scrollWidth") <= 360
     browser.ask("Page.printToPDF")
@@ -83,7 +86,7 @@ def test_a_wide_table_is_shrunk_to_fit_the_paper(browser, tmp_path):
 
 def test_a_click_sorts_numbers_as_numbers_with_blanks_last(browser, tmp_path):
     table = {"name": ["b", "a 10", "c", "a 9"], "fish": [9.0, np.nan, 10_000.0, -3.0]}
-    Result("made-up", {"catch": table}).report(tmp_path / "page.html")
+    finish(Findings("made-up", {"catch": table}), Record()).report(tmp_path / "page.html")
     browser.open(tmp_path / "page.html")
     for column, expected in [(1, "a 9,b,c,a 10"), (1, "c,b,a 9,a 10"), (0, "a 9,a 10,b,c")]:
         browser.run(f"document.querySelectorAll('th button')[{column}].click()")
@@ -91,13 +94,14 @@ def test_a_click_sorts_numbers_as_numbers_with_blanks_last(browser, tmp_path):
 
 
 def test_names_stay_text(browser, tmp_path):
-    result = Result(
+    findings = Findings(
         HOSTILE,
         {HOSTILE: {HOSTILE: [HOSTILE], "n": [1]}},
         notes=[HOSTILE],
         totals={HOSTILE: 1.0},
         charts=lambda: [Bars(HOSTILE, '$\\frac$ <b> id="q"', ["$a_b$ </text>"], {"x": [1]})],
-    )._finished(None, Record({HOSTILE: None}, {tmp_path / "<i>\udcff.csv": None}))
+    )
+    result = finish(findings, Record({HOSTILE: None}, {tmp_path / "<i>\udcff.csv": None}))
     result.report(tmp_path / "page.html")
     browser.open(tmp_path / "page.html")
     for selector in ("title", "h1", "#answer p", "th", "td", "li"):
@@ -119,7 +123,7 @@ def test_a_command_gives_its_version_words_and_checksums(cli, tmp_path):
 
 def test_a_long_table_without_a_picture_is_cut_and_says_so():
     vary = {"size_limit": np.arange(20, 31), "f": np.arange(10) / 20, "hooking": np.arange(10) / 10}
-    page = html.page(tyee.sweep(tyee.load(TROLL), vary))
+    page = html.page(findings_of(tyee.sweep(tyee.load(TROLL), vary)))
     assert "the first 1,000 of 1,100 rows" in page
     assert page.count("<tr>") == 1001
     assert "<svg" not in page
@@ -127,5 +131,5 @@ def test_a_long_table_without_a_picture_is_cut_and_says_so():
 
 def test_a_very_detailed_plot_goes_in_as_an_image(monkeypatch):
     monkeypatch.setattr(html, "_LARGEST_SVG", 100)
-    page = html.page(tyee.sweep(tyee.load(TROLL), {"f": [0.1, 0.2]}, outputs=["yield"]))
+    page = html.page(findings_of(tyee.sweep(tyee.load(TROLL), {"f": [0.1, 0.2]}, outputs=["yield"])))
     assert base64.b64decode(re.findall(r'src="data:image/png;base64,([^"]*)"', page)[0]).startswith(b"\x89PNG")

@@ -4,31 +4,38 @@ import numpy as np
 
 from tests.signals import press_ctrl_c
 from tyee.core.batch import Plan
-from tyee.core.keys import Output, Setting
-from tyee.core.model import Model
+from tyee.core.engine import Engine
+from tyee.core.model import Model, engine_of
 from tyee.core.record import warn
+from tyee.core.variables import Output, Setting, Variables
 
 
 class Formula(Model):
     """`outputs` maps each name to a function of x, an array (setting, evaluation) of the settings x0, x1, ..."""
 
+    def __init__(self, size, outputs, chunk=64):
+        super().__init__(_Formulas(size, outputs, chunk))
+        self.formulas = outputs
+
+
+class _Formulas(Engine):
     kind = "formula"
 
-    def __init__(self, size, outputs, chunk=64):
+    def __init__(self, size, outputs, chunk):
         settings = [Setting(f"x{i}", "a number", low=-1e9) for i in range(size)]
-        super().__init__("formula", settings, [Output(name, "a formula") for name in outputs])
+        super().__init__("formula", Variables(settings, [Output(name, "a formula", better="more") for name in outputs]))
         self.size, self.formulas, self.chunk = size, outputs, chunk
 
-    def _run(self, scenario, settings):
+    def run(self, request):
         raise NotImplementedError("studies use evaluate alone")
 
-    def _plan(self, scenario, fixed, varied, outputs):
+    def plan(self, request, varied, outputs):
         def compute(values):
             x = np.zeros((self.size, values.shape[1]))
             x[[int(key.name[1:]) for key in varied]] = values
             return np.array([self.formulas[key.name](x) for key in outputs])
 
-        return Plan(compute, self.chunk)
+        return Plan(compute, cost=3e-4, most=self.chunk)
 
 
 def coast(seed, fisheries, stocks):
@@ -53,18 +60,27 @@ def best_row(result):
 class Paced(Model):
     """A real model in small batches that warn of high F. Batch number `limit` first calls `mishap`."""
 
+    def __init__(self, model, limit=None, mishap=press_ctrl_c):
+        super().__init__(_Paced(engine_of(model), limit, mishap))
+
+    @property
+    def calls(self):
+        return self._engine.calls
+
+
+class _Paced(Engine):
     kind = "paced"
 
-    def __init__(self, model, limit=None, mishap=press_ctrl_c):
-        super().__init__(model.title, model._settings.values(), model._outputs.values())
-        self.inner, self.limit, self.mishap, self.calls = model, limit, mishap, 0
-        self._record = model._record
+    def __init__(self, inner, limit, mishap):
+        super().__init__(inner.title, inner.variables)
+        self.inner, self.limit, self.mishap, self.calls = inner, limit, mishap, 0
+        self.record, self.change_schema = inner.record, inner.change_schema
 
-    def _run(self, scenario, settings):
-        return self.inner._run(scenario, settings)
+    def run(self, request):
+        return self.inner.run(request)
 
-    def _plan(self, scenario, fixed, varied, outputs):
-        plan = self.inner._plan(scenario, fixed, varied, outputs)
+    def plan(self, request, varied, outputs):
+        plan = self.inner.plan(request, varied, outputs)
 
         def compute(values):
             self.calls += 1
@@ -74,4 +90,4 @@ class Paced(Model):
                 warn("F is high.")
             return plan.compute(values)
 
-        return Plan(compute, 4)
+        return Plan(compute, cost=1e-3, most=4)

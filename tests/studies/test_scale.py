@@ -14,7 +14,7 @@ from scipy import stats
 import tyee
 from tests.signals import die_once, signalled
 from tests.studies.formula import Formula, Paced
-from tyee.studies import progress
+from tyee.studies.execution import progress
 
 pytestmark = pytest.mark.filterwarnings("ignore::tyee.DataWarning")
 
@@ -140,7 +140,7 @@ def cluster():
     day = 86400
     patience = {f"distributed.{name}": f"{day}s" for name in ("comm.timeouts.connect", "scheduler.worker-ttl")}
     with pytest.MonkeyPatch.context() as patch, dask.config.set(patience):
-        patch.setattr("tyee.studies.cluster._CONNECTING", day)
+        patch.setattr("tyee.studies.execution.cluster._CONNECTING", day)
         with distributed.LocalCluster(
             n_workers=2,
             threads_per_worker=1,
@@ -184,7 +184,7 @@ def test_a_worker_killed_part_way_changes_nothing(troll, cluster, tmp_path):
 
 def test_a_scheduler_that_does_not_answer(cli, troll_path, monkeypatch):
     pytest.importorskip("distributed")
-    monkeypatch.setattr("tyee.studies.cluster._CONNECTING", 0.2)
+    monkeypatch.setattr("tyee.studies.execution.cluster._CONNECTING", 0.2)
     with socket.socket() as deaf:
         deaf.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{deaf.getsockname()[1]}"

@@ -2,25 +2,21 @@
 
 import sys
 import warnings
-from importlib import import_module
 from typing import Annotated, Any
 
 import typer
 
 from tyee.cli import shell
+from tyee.cli.commands import add_commands
 from tyee.core.errors import DataWarning, InputError, NoSolutionError
-
-_COMMANDS = (
-    "example", "check", "calibrate", "run", "compare", "export",
-    "sweep", "optimize", "tradeoffs", "uncertainty", "reproduce",
-)  # fmt: skip
+from tyee.core.version import version as installed_version
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
 
 
 def _print_version(asked: bool) -> None:
     if asked:
-        print(f"tyee {import_module('tyee').__version__}")
+        print(f"tyee {installed_version()}")
         raise typer.Exit
 
 
@@ -36,12 +32,11 @@ def _tyee(
     """
 
 
-for _name in _COMMANDS:
-    app.command(_name)(import_module(f"tyee.cli.{_name}").command)
+add_commands(app)
 
 
 def _tell(label: str, message: object) -> None:
-    from tyee.report.text import harmless
+    from tyee.core.text import harmless
 
     for line in str(message).splitlines():
         print(f"{label}: {harmless(line)}", file=sys.stderr)

@@ -13,16 +13,11 @@ def command(
     folder: Annotated[Path | None, Argument(metavar="[DIR]", help="A new or empty folder. Default: NAME.")] = None,
 ) -> None:
     """List the examples, or copy one."""
-    import tomllib
-
     from tyee import examples
     from tyee.io.write import write_files
 
     if name is None:
-        for example in examples.example_names():
-            file = examples.example_folder(example) / "model.toml"
-            about = tomllib.loads(file.read_text(encoding="utf-8")) if file.exists() else {}
-            print(f"{example:16}{about.get('kind', 'fram'):11}{about.get('title', 'FRAM tables (made-up data)')}")
+        print("\n".join(map(examples.describe, examples.example_names())))
         return
     files = dict(examples.example_files(name))
     folder = folder or Path(name)

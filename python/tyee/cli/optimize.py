@@ -1,16 +1,16 @@
 """``tyee optimize``."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
-from typer import Context, Option
+from typer import Option
 
+import tyee
 from tyee.cli import options, study_options
-from tyee.cli.output import present
 from tyee.core.errors import InputError
+from tyee.models import open_model
 
 
 def command(
-    context: Context,
     model: options.ModelPath,
     vary: study_options.Ranges,
     maximize: Annotated[list[str] | None, Option("--maximize", metavar="OUTPUT", help="The output to raise.")] = None,
@@ -21,25 +21,18 @@ def command(
     settings: options.Set = None,
     seed: study_options.Seed = 0,
     threads: options.Threads = None,
-    run_id: options.RunId = None,
-    base_period: options.BasePeriod = None,
-    form: options.Format = options.Form.TABLE,
-    out: options.Out = None,
-    plot: options.Plot = None,
-    report: options.Report = None,
-) -> None:
+    **of_kinds: Any,
+) -> "tyee.Result":
     """Find the best settings that meet some goals.
 
     With --out, the answer is also written as DIR/scenario.toml.
     """
-    from tyee.core.registry import load
-    from tyee.studies.optimum import optimize
 
     values = study_options.ranges(vary)
-    loaded = load(model, run_id=run_id, base_period=base_period)
+    loaded = open_model(model, **of_kinds)
     if len(maximize or ()) > 1 or len(minimize or ()) > 1:
         raise InputError("optimize: there can be only one objective. Bound the others, or use tradeoffs.")
-    result = optimize(
+    return tyee.optimize(
         loaded,
         values,
         maximize=maximize[0] if maximize else None,
@@ -51,4 +44,3 @@ def command(
         seed=seed,
         threads=threads,
     )
-    present(context, result, form, out, plot, report)

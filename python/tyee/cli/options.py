@@ -1,39 +1,20 @@
 """The arguments and options that commands share, and how their text is read."""
 
 import re
-from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Option
 
 from tyee.core.errors import InputError
+from tyee.models import model_paths
 
-
-class Form(StrEnum):
-    """How the main table is printed."""
-
-    TABLE = "table"
-    CSV = "csv"
-    JSON = "json"
-
-
-ModelPath = Annotated[
-    Path, Argument(metavar="MODEL", help="A model folder, a model.toml, a .STK file or a FRAM database.")
-]
-RunId = Annotated[int | None, Option("--run-id", metavar="ID", help="The run of a FRAM database.")]
-BasePeriod = Annotated[
-    Path | None, Option("--base-period", metavar="PATH", help="Take FRAM's base period from another database.")
-]
+ModelPath = Annotated[Path, Argument(metavar="MODEL", help=f"The model: {model_paths()}.")]
 Set = Annotated[list[str] | None, Option("--set", metavar="KEY=VALUE", help="Change a setting; `check` lists them.")]
 OnScenario = Annotated[Path | None, Option("--scenario", metavar="FILE", help="Apply a scenario first.")]
 Outputs = Annotated[list[str] | None, Option("--output", metavar="OUTPUT", help="An output to compute; repeatable.")]
 By = Annotated[str | None, Option("--by", metavar="COLUMNS", help="Add up by these columns, as in area,gear.")]
 Threads = Annotated[int | None, Option("--threads", metavar="N", help="Threads to use. Default: all cores.")]
-Format = Annotated[Form, Option("--format", case_sensitive=False, help="How to print the main table.")]
-Out = Annotated[Path | None, Option("--out", metavar="DIR", help="Write all tables here as CSV.")]
-Plot = Annotated[Path | None, Option("--plot", metavar="FILE", help="Draw the result as .png, .svg or .pdf.")]
-Report = Annotated[Path | None, Option("--report", metavar="FILE.html", help="Write a self-contained HTML report.")]
 
 _ASSIGNMENT = re.compile(r"([^\[=]+(?:\[.*\])?)\s*=([^=\]]*)", re.DOTALL)
 

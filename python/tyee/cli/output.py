@@ -1,47 +1,53 @@
 """Handing a Result to the user: files first, then standard output."""
 
 import sys
+from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import Annotated
 
-import typer
+from typer import Context, Exit, Option
 
-from tyee.cli.options import Form
+import tyee
 from tyee.cli.shell import command_line
 
-if TYPE_CHECKING:
-    from tyee.core.result import Result
+
+class Form(StrEnum):
+    """How the main table is printed."""
+
+    TABLE = "table"
+    CSV = "csv"
+    JSON = "json"
+
+
+Format = Annotated[Form, Option("--format", case_sensitive=False, help="How to print the main table.")]
+Out = Annotated[Path | None, Option("--out", metavar="DIR", help="Write all tables here as CSV.")]
+Plot = Annotated[Path | None, Option("--plot", metavar="FILE", help="Draw the result as .png, .svg or .pdf.")]
+Report = Annotated[Path | None, Option("--report", metavar="FILE.html", help="Write a self-contained HTML report.")]
 
 
 def present(
-    context: typer.Context,
-    result: "Result",
-    form: Form,
-    out: Path | None = None,
-    plot: Path | None = None,
-    report: Path | None = None,
+    context: Context,
+    result: "tyee.Result",
+    *,
+    form: Format = Form.TABLE,
+    out: Out = None,
+    plot: Plot = None,
+    report: Report = None,
 ) -> None:
     """Write what was asked for, all or nothing, and print the result."""
+    from tyee.core.model import findings_of
+    from tyee.core.text import harmless
     from tyee.io import write
-    from tyee.report.text import harmless, print_result
+    from tyee.report import saving, text
 
-    contents = result._contents(out) if out else {}
-    if plot:
-        from tyee.report.plots import image_content
-
-        contents[plot] = image_content(result.plot(), plot)
-    if report:
-        from tyee.report.html import page
-
-        contents[report] = page(result, command=command_line(["tyee", *context.obj]))
-    write.write_files(contents, result._record.inputs)
-
+    findings = findings_of(result)
+    saving.save(findings, out, plot, report, command=command_line(["tyee", *context.obj]))
     if form is Form.TABLE:
-        print_result(result, sys.stdout)
+        text.print_result(findings, sys.stdout)
     else:
-        for note in result._notes:
+        for note in findings.notes:
             print(f"note: {harmless(note)}", file=sys.stderr)
-        (write.write_csv if form is Form.CSV else write.write_json)(next(iter(result._tables.values())), sys.stdout)
+        (write.write_csv if form is Form.CSV else write.write_json)(findings.main_table, sys.stdout)
     sys.stdout.flush()
-    if result._failed:
-        raise typer.Exit(1)
+    if findings.failed:
+        raise Exit(1)

@@ -1,33 +1,31 @@
 """``tyee run``."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
-from typer import Argument, Context
+from typer import Argument
 
+import tyee
 from tyee.cli import options
-from tyee.cli.output import present
+from tyee.models import open_model
 
 
 def command(
-    context: Context,
     model: options.ModelPath,
     scenario: Annotated[Path | None, Argument(metavar="[SCENARIO]", help="Default: the base run.")] = None,
     settings: options.Set = None,
     by: options.By = None,
-    run_id: options.RunId = None,
-    base_period: options.BasePeriod = None,
-    form: options.Format = options.Form.TABLE,
-    out: options.Out = None,
-    plot: options.Plot = None,
-    report: options.Report = None,
-) -> None:
+    **of_kinds: Any,
+) -> "tyee.Result":
     """Run a model, as it stands or under a scenario."""
     from tyee.core.arrays import as_columns
-    from tyee.core.registry import load
+    from tyee.core.model import findings_of
 
-    result = load(model, run_id=run_id, base_period=base_period).run(scenario, settings=options.assignments(settings))
+    result = open_model(model, **of_kinds).run(scenario, settings=options.assignments(settings))
     if columns := options.column_list(by):
-        result._tables = {"breakdown": as_columns(result.by(*columns)), **result._tables}
-        result._shown = ["breakdown"]
-    present(context, result, form, out, plot, report)
+        findings = findings_of(result)
+        findings.tables, findings.shown = (
+            {"breakdown": as_columns(result.by(*columns)), **findings.tables},
+            ["breakdown"],
+        )
+    return result

@@ -27,7 +27,7 @@ Checkpoint = Annotated[
 
 def grids(texts: list[str]) -> dict[str, Any]:
     """Read the --vary of a sweep as a list of values for each setting."""
-    from tyee.studies.space import steps
+    from tyee.studies.search.space import steps
 
     form = "KEY=FIRST:LAST:STEP or KEY=A,B,C"
     found: dict[str, Any] = {}

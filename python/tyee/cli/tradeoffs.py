@@ -1,15 +1,15 @@
 """``tyee tradeoffs``."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
-from typer import Context, Option
+from typer import Option
 
+import tyee
 from tyee.cli import options, study_options
-from tyee.cli.output import present
+from tyee.models import open_model
 
 
 def command(
-    context: Context,
     model: options.ModelPath,
     vary: study_options.Ranges,
     between: Annotated[tuple[str, str], Option("--between", metavar="OUTPUT OUTPUT", help="The two outputs.")],
@@ -18,7 +18,7 @@ def command(
     ] = None,
     minimize: Annotated[
         list[str] | None,
-        Option("--minimize", metavar="OUTPUT", help="Less is better; the default for deaths and exploitation rates."),
+        Option("--minimize", metavar="OUTPUT", help="Less is better; the default for deaths and their rates."),
     ] = None,
     subject_to: study_options.SubjectTo = None,
     points: Annotated[int | None, Option("--points", metavar="N", help="The most points. Default: 21, or all.")] = None,
@@ -27,20 +27,13 @@ def command(
     settings: options.Set = None,
     seed: study_options.Seed = 0,
     threads: options.Threads = None,
-    run_id: options.RunId = None,
-    base_period: options.BasePeriod = None,
-    form: options.Format = options.Form.TABLE,
-    out: options.Out = None,
-    plot: options.Plot = None,
-    report: options.Report = None,
-) -> None:
+    **of_kinds: Any,
+) -> "tyee.Result":
     """Find the frontier between two outputs."""
-    from tyee.core.registry import load
-    from tyee.studies.frontier import tradeoffs
 
     values = study_options.ranges(vary)
-    result = tradeoffs(
-        load(model, run_id=run_id, base_period=base_period),
+    return tyee.tradeoffs(
+        open_model(model, **of_kinds),
         values,
         between=between,
         maximize=maximize or (),
@@ -53,4 +46,3 @@ def command(
         seed=seed,
         threads=threads,
     )
-    present(context, result, form, out, plot, report)

@@ -1,16 +1,16 @@
 """``tyee uncertainty``."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
-from typer import Argument, Context, Option
+from typer import Argument, Option
 
+import tyee
 from tyee.cli import options, study_options
-from tyee.cli.output import present
+from tyee.models import open_model
 
 
 def command(
-    context: Context,
     model: options.ModelPath,
     distributions: Annotated[
         Path,
@@ -36,19 +36,12 @@ def command(
     threads: options.Threads = None,
     scheduler: study_options.Scheduler = None,
     checkpoint: study_options.Checkpoint = None,
-    run_id: options.RunId = None,
-    base_period: options.BasePeriod = None,
-    form: options.Format = options.Form.TABLE,
-    out: options.Out = None,
-    plot: options.Plot = None,
-    report: options.Report = None,
-) -> None:
+    **of_kinds: Any,
+) -> "tyee.Result":
     """Give intervals and risks for uncertain inputs."""
-    from tyee.core.registry import load
-    from tyee.studies.risk import uncertainty
 
-    result = uncertainty(
-        load(model, run_id=run_id, base_period=base_period),
+    return tyee.uncertainty(
+        open_model(model, **of_kinds),
         *scenarios or (),
         distributions=distributions,
         draws=draws,
@@ -62,4 +55,3 @@ def command(
         scheduler=scheduler,
         checkpoint=checkpoint,
     )
-    present(context, result, form, out, plot, report)

@@ -18,6 +18,8 @@ Array: TypeAlias = NDArray[Any]
 Columns: TypeAlias = dict[str, Array]
 TableLike: TypeAlias = "Mapping[str, Any] | pd.DataFrame"
 
+ROUNDING = 1e-12  #: a smaller relative difference is no difference
+
 
 def as_columns(table: TableLike) -> Columns:
     """Return a table as arrays. Text is held as Python objects, and a missing value is NaN or None."""
@@ -38,3 +40,18 @@ def ratio(top: Floats, bottom: Floats, undefined: float = np.nan) -> Floats:
     quotient = np.full(np.broadcast(top, bottom).shape, undefined, dtype=float)
     np.divide(top, bottom, out=quotient, where=bottom != 0)
     return quotient
+
+
+def plain(cell: Any) -> Any:
+    """Return a cell as a Python value, and None for each of the ways in which it can be missing."""
+    if isinstance(cell, str):
+        return cell
+    cell = cell.item() if hasattr(cell, "item") else cell
+    return None if type(cell).__name__ == "NAType" or cell != cell else cell
+
+
+def difference(before: Floats, after: Floats) -> Columns:
+    """Set results beside their base values. A difference that is only rounding error is 0."""
+    change = np.where(np.isclose(after, before, rtol=ROUNDING, atol=0), 0.0, after - before)
+    percent = np.where(change == 0, 0.0, ratio(100 * change, np.abs(before)))
+    return {"base": before, "result": after, "difference": change, "percent": percent}

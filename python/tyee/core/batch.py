@@ -13,6 +13,8 @@ from tyee.core import limits
 from tyee.core.arrays import Array, Floats
 from tyee.core.errors import InputError
 
+_SECONDS_A_CALL = 0.02
+
 
 @dataclass(frozen=True)
 class Plan:
@@ -24,8 +26,16 @@ class Plan:
     """
 
     compute: Callable[[Floats], Floats | Sequence[Floats]]
-    chunk: int = 4096  #: evaluations per call: from 1 to 50 ms of work, so that Ctrl-C is prompt
+    #: Seconds for one evaluation, roughly, on a typical core. It is judged from the model's size, never by a clock.
+    cost: float = 1e-6
     cheap: tuple[int, ...] = ()  #: settings that cost little to change; a grid varies them fastest
+    lanes: int = 1  #: evaluations that the kernel computes side by side
+    most: int = 4096  #: evaluations in one call, which bounds its memory
+
+    @property
+    def chunk(self) -> int:
+        """Evaluations in one call: few enough for Ctrl-C to be prompt."""
+        return self.lanes * max(min(int(_SECONDS_A_CALL / self.cost), self.most) // self.lanes, 1)
 
 
 def thread_count(threads: int | None) -> int:
@@ -58,16 +68,18 @@ def run_batch(plan: Plan, values: Sequence[Array], shape: tuple[int, ...], outpu
     views = [view.transpose(axes) for view in views]
     results = [np.empty(size) for _ in range(outputs)]
 
+    chunk = plan.chunk
+
     def run_chunk(number: int) -> None:
-        start = number * plan.chunk
-        stop = min(start + plan.chunk, size)
+        start = number * chunk
+        stop = min(start + chunk, size)
         settings = np.empty((len(views), stop - start))
         for view, row in zip(views, settings, strict=True):
             _copy_flat(view, start, row)
         for result, computed in zip(results, plan.compute(settings), strict=True):
             result[start:stop] = computed
 
-    run_on_threads(run_chunk, -(-size // plan.chunk), threads)
+    run_on_threads(run_chunk, -(-size // chunk), threads)
     back = [axes.index(axis) for axis in range(len(shape))]
     return [result.reshape([shape[axis] for axis in axes]).transpose(back) for result in results]
 

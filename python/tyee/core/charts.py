@@ -4,7 +4,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
+import numpy as np
 from numpy.typing import ArrayLike
+
+from tyee.core.arrays import Array
+
+#: As much as a reader can take in: panels in a figure, lines in a panel, groups of bars in a panel.
+MOST_PANELS, MOST_LINES, MOST_BARS = 6, 8, 20
 
 
 @dataclass(frozen=True)
@@ -64,3 +70,15 @@ Chart: TypeAlias = Lines | Bars | Surface
 def labelled(name: str, unit: str) -> str:
     """Return an axis label or a heading."""
     return f"{name} ({unit})" if unit else name
+
+
+def largest(title: str, sizes: Array, most: int) -> tuple[str, Array]:
+    """Return a title that says if any item is left out, and the positions of the largest items, in falling order."""
+    rows = np.argsort(-sizes, kind="stable")[:most]
+    return title + (f": the largest {most} of {len(sizes)}" if len(sizes) > most else ""), rows
+
+
+def largest_bars(title: str, label: str, names: Array, series: Mapping[str, Array]) -> Bars:
+    """Chart some columns of a table; of a long one, only the largest rows."""
+    title, rows = largest(title, np.sum(list(series.values()), axis=0), MOST_BARS)
+    return Bars(title, label, names[rows].tolist(), {name: values[rows] for name, values in series.items()})

@@ -1,155 +1,103 @@
-"""The grammar of settings and outputs: a name, narrowed if need be, as in ``effort[gear=troll,month=7]``."""
+"""Selecting rows by their labels, for a scenario's changes and for keys such as ``effort[gear=troll,month=7]``."""
 
-import math
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
 from tyee.core.arrays import Array, Flags
 from tyee.core.errors import InputError
-from tyee.core.names import choose, fold, month_number, quote, suggest
+from tyee.core.names import fold, month_number, quote, suggest
 
 _KEY = re.compile(r"\s*([^\[\]]*?)\s*(?:\[(.*)\])?\s*", re.DOTALL)
 _NEXT_COLUMN = re.compile(r",(?=\s*\w+\s*=)")  # other commas belong to a name
 
-
-@dataclass(frozen=True)
-class Output:
-    """Something that a model computes."""
-
-    name: str
-    meaning: str
-    unit: str = ""
-    columns: tuple[str, ...] = ()  #: what it can be narrowed by
-    default: bool = True  #: whether it is computed when the user names no outputs
+#: Columns, each with the labels that are wanted in it: as a tuple, or as typed, where ``a|b`` wants either.
+Narrowing: TypeAlias = tuple[tuple[str, str | tuple[object, ...]], ...]
 
 
 @dataclass(frozen=True)
-class Setting:
-    """Something that a user can change in a run."""
+class Selection:
+    """The rows that a change, a setting or an output is about."""
 
-    name: str
-    meaning: str
-    unit: str = ""
-    columns: tuple[str, ...] = ()  #: what it can be narrowed by
-    low: float = 0.0
-    high: float = math.inf
-    above_low: bool = False  #: `low` itself is not allowed
-    below_high: bool = False  #: `high` itself is not allowed
-    may_be_infinite: bool = False
-    whole: bool = False  #: whole numbers only; with ``high=1``, a switch
-    choices: tuple[str, ...] = ()  #: for a setting that is a word
+    place: str  #: what messages call it
+    narrowed: Narrowing = ()
 
-    def checked(self, values: object, place: object) -> Array:
-        """Return `values` as an array (not copied, if it is one), or raise InputError."""
-        try:
-            array = np.asarray(values)
-        except (ValueError, TypeError):
-            raise InputError(f"{place}: the values do not form an array. Give rows of equal length.") from None
-        if array.size == 0:
-            raise InputError(f"{place}: the list of values is empty. Give at least one.")
-        if np.ma.is_masked(values):
-            raise InputError(f"{place}: some values are masked. Fill them in or leave them out.")
-        if self.choices:
-            return np.array([self._word(word, place) for word in array.ravel().tolist()]).reshape(array.shape)
-        if array.dtype.kind not in "biuf":
-            array = np.array([self._number(item, place) for item in array.ravel().tolist()]).reshape(array.shape)
-        for extreme in (float(array.min()), float(array.max())):
-            problem = self._out_of_range(extreme)
-            if problem:
-                raise InputError(f"{place}: {problem}")
-        if self.whole and array.dtype.kind == "f" and np.any(array != np.round(array)):
-            raise InputError(f"{place}: must be {'0 or 1' if self.high == 1 else 'a whole number'}, not a fraction.")
-        return array
+    def __contains__(self, column: str) -> bool:
+        return self.wanted(column) is not None
 
-    def _out_of_range(self, value: float) -> str | None:
-        if value == math.inf and self.may_be_infinite:
-            return None
-        return range_problem(value, self.low, self.high, above_low=self.above_low, below_high=self.below_high)
+    def wanted(self, column: str) -> str | tuple[object, ...] | None:
+        """Return what is asked of a column, or None if any label will do."""
+        return dict(self.narrowed).get(column)
 
-    def _word(self, word: object, place: object) -> str:
-        try:
-            return choose(word, self.choices)
-        except ValueError as error:
-            raise InputError(f"{place}: {error}") from None
-
-    def _number(self, item: Any, place: object) -> float:
-        if isinstance(item, str) and self.whole and fold(item) in ("true", "false"):
-            return float(fold(item) == "true")
-        try:
-            return float(item)
-        except (ValueError, TypeError, OverflowError):
-            raise InputError(f"{place}: {quote(item)} is not a number. Write one such as 0.25.") from None
-
-
-def range_problem(
-    value: float, low: float, high: float, *, above_low: bool = False, below_high: bool = False
-) -> str | None:
-    """Say what is wrong with a number and how to mend it, or return None if it is finite and in range."""
-    if not math.isfinite(value):
-        return f"{'NaN' if math.isnan(value) else value} is not a usable number. Give a finite one."
-    if value < low or (above_low and value == low):
-        if low == 0 and not above_low:
-            return f"{value:g} is negative. Give 0 or more."
-        return f"{value:g} is too small. Give {'more than' if above_low else 'at least'} {low:g}."
-    if value > high or (below_high and value == high):
-        cure = f"Give {'less than' if below_high else 'at most'} {high:g}."
-        if high == 1 and 1 < value <= 100:
-            cure = f"It is a share from 0 to 1: for {value:g}%, write {value / 100:.{2 if value % 1 == 0 else 4}f}."
-        return f"{value:g} is too large. {cure}"
-    return None
-
-
-@dataclass(frozen=True)
-class Key:
-    """A setting or output as a user named it."""
-
-    text: str
-    name: str
-    narrowed: tuple[tuple[str, str], ...] = ()  #: (column, wanted) pairs; ``a|b`` wants either
-
-    def __str__(self) -> str:
-        return self.text
-
-    @classmethod
-    def parse(cls, text: object, offered: Mapping[str, Setting] | Mapping[str, Output], role: str) -> "Key":
-        """Parse `text` as one of the `offered` names. `role` is "setting" or "output"."""
-        match = _KEY.fullmatch(text) if isinstance(text, str) else None
-        if match is None:
-            raise InputError(f"{role} {quote(text)}: cannot be read. Write a name, or name[column=value,...].")
-        name = fold(match[1])
-        if name not in offered:
-            raise InputError(f"{role} {quote(match[1])}: this model has no such {role}. {suggest(name, offered)}")
-        narrowed: dict[str, str] = {}
-        for part in [] if match[2] is None else _NEXT_COLUMN.split(match[2]):
-            column, _, wanted = (piece.strip() for piece in part.partition("="))
-            column = fold(column)
-            if not wanted:
-                raise InputError(f"{role} {text}: {quote(part)} has no value. Write {name}[column=value].")
-            if column not in offered[name].columns:
-                cure = suggest(column, offered[name].columns)
-                raise InputError(f"{role} {text}: {name} cannot be narrowed by {quote(column)}. {cure}")
-            if column in narrowed:
-                raise InputError(f"{role} {text}: {column} is given twice. For either of two, write {column}=a|b.")
-            narrowed[column] = wanted
-        return cls(match[0], name, tuple(narrowed.items()))
-
-    def mask(self, size: int, labels: Mapping[str, Any]) -> Flags:
-        """Mark which of `size` items this key selects, by those of its columns that `labels` has.
+    def mask(self, labels: Mapping[str, Any]) -> Flags:
+        """Mark the items that are selected, by those of the columns that `labels` has.
 
         Each entry of `labels` has one label per item, or is a tuple of such arrays, such as (ids, names).
         """
-        chosen = np.ones(size, dtype=bool)
+        first = next(iter(labels.values()))
+        chosen = np.ones(len(first[0] if isinstance(first, tuple) else first), dtype=bool)
         for column, wanted in self.narrowed:
             if column in labels:
                 arrays = labels[column] if isinstance(labels[column], tuple) else (labels[column],)
-                whole_name = "|" in wanted and any(fold(wanted) == fold(label) for a in arrays for label in a)
-                chosen &= select(self, column, [wanted] if whole_name else wanted.split("|"), *arrays)
+                if isinstance(wanted, str):
+                    whole_name = "|" in wanted and any(fold(wanted) == fold(label) for a in arrays for label in a)
+                    wanted = (wanted,) if whole_name else tuple(wanted.split("|"))
+                chosen &= select(self.place, column, wanted, *arrays)
         return chosen
+
+    def require(
+        self, chosen: Flags, why: str = "nothing meets all of these conditions", cure: str = "Narrow it less."
+    ) -> Flags:
+        """Return `chosen`, or raise InputError if it marks nothing."""
+        if not chosen.any():
+            raise InputError(f"{self.place}: {why}, so it selects nothing. {cure}")
+        return chosen
+
+
+@dataclass(frozen=True)
+class Key(Selection):
+    """A setting or output as a user named it. The flags are those of its declaration."""
+
+    name: str = ""
+    text: str = ""
+    multiplier: bool = False
+    calibrates: bool = False
+
+    def __str__(self) -> str:
+        return self.text or self.name
+
+    def assign(self, inputs: Array, where: Any, value: Any) -> None:
+        """Give `value` to some inputs or, if the setting is a multiplier, multiply them by it."""
+        inputs[where] = inputs[where] * value if self.multiplier else value
+
+    def unwritten(self) -> NotImplementedError:
+        """Return the error with which a kind ends a dispatch on names, so that none stands in for another."""
+        return NotImplementedError(f"{self.place}: {self.name} is declared, but its kind does not compute it")
+
+
+#: Settings with their single values, in the order in which they apply.
+Assignments: TypeAlias = Sequence[tuple[Key, Any]]
+
+
+def split_key(role: str, text: object) -> tuple[str, Narrowing]:
+    """Return the name in a key, and what stands in its brackets. `role` is "setting" or "output"."""
+    match = _KEY.fullmatch(text) if isinstance(text, str) else None
+    if match is None:
+        raise InputError(f"{role} {quote(text)}: cannot be read. Write a name, or name[column=value,...].")
+    narrowed: dict[str, str] = {}
+    for part in [] if match[2] is None else _NEXT_COLUMN.split(match[2]):
+        column, _, wanted = (piece.strip() for piece in part.partition("="))
+        column = fold(column)
+        if not wanted:
+            raise InputError(f"{role} {text}: {quote(part)} has no value. Write {match[1]}[column=value].")
+        if column in narrowed:
+            raise InputError(f"{role} {text}: {column} is given twice. For either of two, write {column}=a|b.")
+        narrowed[column] = wanted
+    return match[1], tuple(narrowed.items())
 
 
 def select(place: object, column: str, wanted: Iterable[object], *labels: Any) -> Flags:
@@ -185,11 +133,3 @@ def _comparable(column: str, label: object) -> str:
     if column == "month":
         text = str(month_number(text) or text).lstrip("0")
     return text.removesuffix(".0")
-
-
-def single_number(value: object, rule: Setting) -> float:
-    """Check a numeric argument of a function against the range in `rule`."""
-    array = rule.checked(value, rule.name)
-    if array.size > 1:
-        raise InputError(f"{rule.name}: this takes one number. Give just one.")
-    return float(array.item())

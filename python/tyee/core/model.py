@@ -1,68 +1,63 @@
-"""Model: what every kind offers to users, and the few methods that a kind fills in."""
+"""Model and Result: what users hold. Each wraps one side of the contract, an Engine or its Findings."""
 
-import itertools
 import os
-from abc import ABC, abstractmethod
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from functools import cached_property
-from pathlib import Path
-from typing import Any, ClassVar, TypeAlias
+from typing import TYPE_CHECKING, Any
 
-import numpy as np
 from numpy.typing import ArrayLike
 
-from tyee.core.arrays import Array, Columns, Floats, from_rows, ratio
-from tyee.core.batch import Plan, common_shape, run_batch, thread_count
-from tyee.core.errors import InputError, Problems
-from tyee.core.keys import Key, Output, Setting
+from tyee.core.arrays import Floats
+from tyee.core.engine import Engine
+from tyee.core.errors import InputError
+from tyee.core.evaluation import evaluate, make_request
+from tyee.core.findings import Findings
 from tyee.core.record import Record, recording
-from tyee.core.result import Result
-from tyee.core.scenario import Scenario, ScenarioLike, as_scenario
+from tyee.core.scenario import ScenarioLike
+from tyee.core.version import OneVersion
 from tyee.io.files import as_path
+from tyee.report import saving
 
-#: Settings with their single values, in the order in which they apply.
-Assignments: TypeAlias = Sequence[tuple[Key, Any]]
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.figure import Figure
 
-_SHARE = "landed_share"
 
+class Model(OneVersion):
+    """A loaded model of any kind; see `tyee.load`. Running it never changes it."""
 
-class Model(ABC):
-    """A loaded model of any kind; see `tyee.load`. Running it never changes it.
-
-    Attributes
-    ----------
-    kind : str
-        ``yield``, ``monthly``, ``cohort``, ``migration``, ``chinook`` or ``fram``.
-    title : str
-        The model's own name.
-    """
-
-    kind: ClassVar[str]
-    _caveats: tuple[str, ...] = ()  #: sentences that hold for any figure from this model, which every study repeats
-
-    def __init__(self, title: str, settings: Iterable[Setting], outputs: Iterable[Output]) -> None:
-        self.title = title
-        self._settings = {setting.name: setting for setting in settings}
-        self._outputs = {output.name: output for output in outputs}
-        self._record = Record()
-        self._keys: dict[str, Key] = {}  # parsed settings: a search gives the same ones again and again
-        if "landed" in self._outputs and (columns := self._outputs["landed"].columns):
-            self._outputs[_SHARE] = Output(_SHARE, "share of all landed fish", columns=columns, default=False)
+    def __init__(self, engine: Engine) -> None:
+        self._engine = engine
 
     def __repr__(self) -> str:
         return f"<{self.kind} model {self.title!r}>"
 
+    @property
+    def kind(self) -> str:
+        """The name of its kind, as model.toml has it."""
+        return self._engine.kind
+
+    @property
+    def title(self) -> str:
+        """The model's own name."""
+        return self._engine.title
+
+    @title.setter
+    def title(self, title: str) -> None:
+        self._engine.title = title
+
     @cached_property
     def settings(self) -> dict[str, str]:
         """The names that can be set, each with its meaning."""
-        return {name: setting.meaning for name, setting in self._settings.items()}
+        return {name: setting.meaning for name, setting in self._engine.variables.settings.items()}
 
     @cached_property
     def outputs(self) -> dict[str, str]:
         """The names that `evaluate` can compute, each with its meaning."""
-        return {name: output.meaning for name, output in self._outputs.items()}
+        return {name: output.meaning for name, output in self._engine.variables.outputs.items()}
 
-    def run(self, scenario: ScenarioLike = None, *, settings: Mapping[str, Any] | None = None) -> Result:
+    def run(self, scenario: ScenarioLike = None, *, settings: Mapping[str, Any] | None = None) -> "Result":
         """Run one scenario and return all its tables.
 
         Parameters
@@ -72,14 +67,13 @@ class Model(ABC):
         settings
             Single values, which apply on top of the scenario.
         """
-        with recording(self._record) as record:
-            chosen = as_scenario(scenario)
-            result = self._run(chosen, self._single_values(chosen, settings))
-        return result._finished(self, record)
+        with recording(self._engine.record) as record:
+            findings = self._engine.run(make_request(self._engine, scenario, settings))
+        return finish(findings, record, self)
 
     def calibrate(
         self, *, settings: Mapping[str, Any] | None = None, targets: str | os.PathLike[str] | None = None
-    ) -> Result:
+    ) -> "Result":
         """Calibrate the model to its data. The result's ``model`` is the calibrated model.
 
         Parameters
@@ -87,12 +81,15 @@ class Model(ABC):
         settings
             Single values of settings that bear on the calibration, such as ``natural_mortality``.
         targets
-            For FRAM: a table of escapement targets, with the columns stock, age and escapement.
+            For a model that takes one: a table of escapement targets, with the columns stock, age and escapement.
         """
-        with recording(self._record) as record:
-            values = self._single_values(as_scenario(None), settings)
-            result = self._calibrate(values) if targets is None else self._meet(as_path(targets, "targets"), values)
-        return result._finished(self, record)
+        with recording(self._engine.record) as record:
+            request = make_request(self._engine, None, settings)
+            if targets is None:
+                findings, fitted = self._engine.calibrate(request)
+            else:
+                findings, fitted = self._engine.meet_targets(request, as_path(targets, "targets"))
+        return finish(findings, record, self if fitted is self._engine else derived_model(fitted, record))
 
     def evaluate(
         self,
@@ -120,124 +117,103 @@ class Model(ABC):
         dict
             For each output, an array of the shape to which the settings broadcast.
         """
-        with recording(self._record):
-            chosen = as_scenario(scenario)
-            self._require_forward()
-            assigned = self._checked(chosen, settings)
-            wanted = self._output_keys(outputs)
-            plain = list(dict.fromkeys(part for key in wanted for part in _parts(key)))
-            arrays = self._compute(chosen, assigned, plain, thread_count(threads))
-        computed = dict(zip(plain, arrays, strict=True))
-        return {key.text: _combine([computed[part] for part in _parts(key)]) for key in wanted}
-
-    # What a kind fills in.
-
-    @abstractmethod
-    def _run(self, scenario: Scenario, settings: Assignments) -> Result:
-        """Apply ``scenario._parse(...)`` and then `settings`, and build the tables."""
-
-    @abstractmethod
-    def _plan(self, scenario: Scenario, fixed: Assignments, varied: Sequence[Key], outputs: Sequence[Key]) -> Plan:
-        """Prepare a batch. `fixed` holds the settings that are words; the numbers in `varied` apply in order."""
-
-    def _calibrate(self, settings: Assignments) -> Result:
-        raise InputError(f"{self.title}: a {self.kind} model has nothing to calibrate. Use run.")
-
-    def _meet(self, targets: Path, settings: Assignments) -> Result:
-        raise InputError(f"{self.title}: a table of escapement targets is for FRAM databases. Leave it out.")
-
-    def _check(self) -> dict[str, Columns]:
-        """Find the problems that loading does not, for ``tyee check``. Returns any further tables to show."""
-        return {}
-
-    def _require_forward(self) -> None:  # noqa: B027
-        """Raise InputError if the model cannot answer "what if?"."""
-
-    # What the frame and the studies share.
-
-    def _unit(self, text: str) -> str:
-        """Return the unit of a setting or output."""
-        name = text.partition("[")[0].strip()
-        known = self._settings.get(name) or self._outputs.get(name)
-        return known.unit if known else ""
-
-    def _offers(self) -> Columns:
-        """List the settings and outputs."""
-        rows = [
-            (role, item.name, item.unit, ", ".join(item.columns), item.meaning)
-            for role, items in (("setting", self._settings.values()), ("output", self._outputs.values()))
-            for item in items
-        ]
-        return from_rows(("role", "name", "unit", "narrowed_by", "meaning"), rows)
-
-    def _output_keys(self, outputs: Iterable[str] | None) -> list[Key]:
-        if outputs is None:
-            outputs = [name for name, output in self._outputs.items() if output.default]
-        texts = list(outputs) if isinstance(outputs, Iterable) and not isinstance(outputs, str) else [outputs]
-        if not texts:
-            raise InputError(f"outputs: the list is empty. Name at least one of {', '.join(self._outputs)}.")
-        return list(dict.fromkeys(Key.parse(text, self._outputs, "output") for text in texts))
-
-    def _checked(self, scenario: Scenario, settings: Mapping[str, Any] | None) -> list[tuple[Key, Array]]:
-        if not isinstance(settings, Mapping | None):
-            raise InputError('settings: give a dict of names and values, such as {"size_limit": 28}.')
-        problems = Problems()
-        assigned = []
-        for in_scenario, source in ((True, scenario.settings), (False, settings or {})):
-            for text, values in source.items():
-                role = f"{scenario._place}, setting" if in_scenario else "setting"
-                with problems.gather():
-                    key = self._keys.get(text) or self._keys.setdefault(
-                        text, Key.parse(text, self._settings, "setting")
-                    )
-                    assigned.append((key, self._settings[key.name].checked(values, f"{role} {key}")))
-                    if in_scenario and assigned[-1][1].ndim:
-                        problems.add(f"{role} {key}", "a scenario takes one value. For several, use sweep.")
-        problems.raise_if_any()
-        return assigned
-
-    def _arrays(self, settings: Mapping[str, Any] | None) -> dict[str, Array]:
-        """Check settings, and return their values by name."""
-        return {key.text: values for key, values in self._checked(as_scenario(None), settings)}
-
-    def _single_values(self, scenario: Scenario, settings: Mapping[str, Any] | None) -> Assignments:
-        assigned = self._checked(scenario, settings)
-        for key, values in assigned:
-            if values.size > 1:
-                raise InputError(f"setting {key}: a run takes one value. For several, use evaluate or sweep.")
-        return [(key, v.item() if v.dtype.kind == "U" else float(v.item())) for key, v in assigned]
-
-    def _compute(
-        self, scenario: Scenario, assigned: list[tuple[Key, Array]], outputs: list[Key], threads: int
-    ) -> list[Floats]:
-        """Run one batch for each combination of the settings that are words; nearly always there is one."""
-        shape = common_shape([key for key, _ in assigned], [values for _, values in assigned])
-        words = [(key, values) for key, values in assigned if values.dtype.kind == "U"]
-        numbers = [(key, values) for key, values in assigned if values.dtype.kind != "U"]
-        results: list[Floats] = []
-        for choice in itertools.product(*(dict.fromkeys(values.ravel().tolist()) for _, values in words)):
-            fixed = [(key, word) for (key, _), word in zip(words, choice, strict=True)]
-            plan = self._plan(scenario, fixed, [key for key, _ in numbers], outputs)
-            batch = run_batch(plan, [values for _, values in numbers], shape, len(outputs), threads)
-            if not results:
-                results = batch
-                continue
-            here = np.ones(shape, dtype=bool)
-            for (_, values), word in zip(words, choice, strict=True):
-                here &= values == word
-            for result, computed in zip(results, batch, strict=True):
-                np.copyto(result, computed, where=here)
-        return results
+        return evaluate(self._engine, settings, outputs, scenario, threads)
 
 
-def _parts(output: Key) -> list[Key]:
-    """Return the outputs of a kind from which `output` is made: itself, or the two terms of a share."""
-    if output.name != _SHARE:
-        return [output]
-    return [Key(output.text, "landed", output.narrowed), Key("landed", "landed")]
+class Result(OneVersion):
+    """What a run, calibration or study returns. Users do not make one themselves.
+
+    Attributes
+    ----------
+    title : str
+        What was computed.
+    model : Model or None
+        The model that was run or, after `Model.calibrate`, the calibrated model.
+    """
+
+    def __init__(self, findings: Findings, model: Model | None) -> None:
+        self.title, self.model, self._findings = findings.title, model, findings
+
+    def __repr__(self) -> str:
+        return f"<Result {self.title!r}: {', '.join(self._findings.tables)}>"
+
+    @cached_property
+    def tables(self) -> "dict[str, pd.DataFrame]":
+        """Tidy DataFrames by name, the main table first."""
+        import pandas as pd
+
+        return {name: pd.DataFrame(columns) for name, columns in self._findings.tables.items()}
+
+    @property
+    def warnings(self) -> list[str]:
+        """The message of every DataWarning that bears on this result."""
+        return list(self._findings.record.warnings)
+
+    def by(self, *columns: str) -> "pd.DataFrame":
+        """Add up a run by any of its labels, such as ``by("area", "gear")``."""
+        return self._findings.by(*columns)
+
+    def write(self, path: str | os.PathLike[str]) -> None:
+        """Write every table as CSV into the folder `path` or, for the run of a database, a file ``*.db``.
+
+        Nothing is replaced until all has been written, and an input is never replaced.
+        """
+        tables = vars(self).get("tables", self._findings.tables)  # with any edits that the user has made
+        saving.save(replace(self._findings, tables=tables), out=as_path(path, "output"))
+
+    def plot(self, path: str | os.PathLike[str] | None = None) -> "Figure":
+        """Draw the result, and save it if `path` (``.png``, ``.svg`` or ``.pdf``) is given."""
+        figure = saving.picture(self._findings)
+        if path is not None:
+            saving.save(self._findings, plot=as_path(path, "plot"), figure=figure)
+        return figure
+
+    def report(self, path: str | os.PathLike[str]) -> None:
+        """Write one self-contained HTML page."""
+        saving.save(replace(self._findings, title=self.title), report=as_path(path, "report"))
+
+    def _repr_html_(self) -> str:
+        from html import escape
+
+        parts = [f"<h3>{escape(self.title)}</h3>"]
+        parts += [f"<p>{escape(line)}</p>" for line in (*self._findings.notes, *self.warnings)]
+        for name, table in self.tables.items():
+            parts += [f"<h4>{escape(name)}</h4>", table.to_html(index=False, max_rows=20, na_rep="")]
+        return "\n".join(parts)
 
 
-def _combine(parts: list[Floats]) -> Floats:
-    if len(parts) == 1:
-        return parts[0]
-    return ratio(parts[0], parts[1], 0.0)
+def engine_of(model: object) -> Engine:
+    """Return the Engine behind a user's model. This and `findings_of` are the only ways in."""
+    if not isinstance(model, Model):
+        raise InputError("model: this takes a loaded model first. Pass the result of tyee.load(...).")
+    return model._engine  # noqa: SLF001
+
+
+def findings_of(result: Result) -> Findings:
+    """Return the Findings behind a result."""
+    return result._findings  # noqa: SLF001
+
+
+def derived_model(engine: Engine, record: Record) -> Model:
+    """Return a model that was made from another, whose input files and warnings it keeps."""
+    engine.record.include(record)
+    return Model(engine)
+
+
+def finish(findings: Findings, record: Record, model: Model | None = None) -> Result:
+    """Add what the core knows (warnings, input files, the model and its units), and hand findings to the user."""
+    findings.record.include(record)
+    if model is not None:
+        findings.model = model.kind, model.title
+        findings.units = {**engine_of(model).variables.units, **findings.units}
+    return Result(findings, model)
+
+
+def export_model(
+    model: Model, folder: str | os.PathLike[str], settings: Mapping[str, Any] | None, **options: Any
+) -> Result:
+    """Have a model's kind export it. The result's ``model`` is the one that was written."""
+    engine = engine_of(model)
+    with recording(engine.record) as record:
+        findings, written = engine.export(make_request(engine, None, settings), as_path(folder, "export"), **options)
+    return finish(findings, record, derived_model(written, record))

@@ -2,7 +2,8 @@
 
 import difflib
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
 
 MONTHS = (
     "january", "february", "march", "april", "may", "june",
@@ -10,6 +11,8 @@ MONTHS = (
 )  # fmt: skip
 #: How like an absent optional column or table an unknown name must be to count as a slip.
 MISSPELT = 0.85
+#: A message names this many things, and counts the rest.
+MOST_NAMED = 10
 _MOST_LISTED = 12
 _LONGEST_QUOTE = 80
 
@@ -58,3 +61,19 @@ def month_number(word: str) -> int | None:
     """Return 1 to 12 for an English month name, whole or cut to three letters or more."""
     word = word.casefold().rstrip(".")
     return next((i for i, month in enumerate(MONTHS, 1) if len(word) >= 3 and month.startswith(word)), None)
+
+
+def name_some(
+    items: Iterable[Any], describe: Callable[[Any], str] = str, rest: str = "and {} more", most: int = MOST_NAMED
+) -> list[str]:
+    """Describe the first few items, and count the others. `rest` has a ``{}`` for that count."""
+    listed = list(items)
+    others = [rest.replace("{}", f"{len(listed) - most:,}")] if len(listed) > most else []
+    return [describe(item) for item in listed[:most]] + others
+
+
+def as_list(given: object) -> list[Any]:
+    """Return an argument that may be one item, several, or None for no item."""
+    if given is None:
+        return []
+    return list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]

@@ -1,6 +1,6 @@
 """What a computation read and what it warned about, kept for its Result."""
 
-import sys
+import inspect
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -69,12 +69,12 @@ def warn(message: str) -> None:
     repeated = any(message in record.warnings for record in _OPEN.get())
     recall(Record(warnings={message: None}))
     if not repeated and not _HELD.get():
-        warnings.warn(message, DataWarning, stacklevel=_depth_of_caller())
+        warnings.warn(message, DataWarning, stacklevel=depth_of_caller())
 
 
-def _depth_of_caller() -> int:
+def depth_of_caller() -> int:
     """Count the frames up to the first one outside the package, which is the line that the user wrote."""
-    frame, depth = sys._getframe(1), 1
-    while frame.f_back is not None and frame.f_globals.get("__name__", "").startswith(("tyee.", "functools")):
+    frame, depth = inspect.currentframe(), 0
+    while frame and frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] in ("tyee", "functools"):
         frame, depth = frame.f_back, depth + 1
     return depth

@@ -1,94 +1,133 @@
-"""The kinds of model, and `load`, which finds the one that a path holds."""
+"""The kinds of model: what each registers, and finding the one that a path holds.
+
+``tyee --help`` imports every registration, so none may import NumPy or pydantic before it is used.
+"""
+
+from __future__ import annotations
 
 import os
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from importlib import import_module
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 from tyee.core.errors import InputError
-from tyee.core.model import Model
-from tyee.core.names import fold, quote, suggest
+from tyee.core.names import quote, suggest
 from tyee.core.record import recording
 from tyee.examples import example_names
-from tyee.io.files import as_path, find_file
-from tyee.io.folder import Folder
+from tyee.io.files import find_file
 
-# The package of each kind. Its module `model` has ``load(folder: Folder) -> Model``.
-_PACKAGES = {
-    "yield": "yields",
-    "monthly": "monthly",
-    "cohort": "cohort",
-    "migration": "migration",
-    "chinook": "chinook",
-}
-_DATABASES = (".mdb", ".accdb", ".db", ".sqlite", ".sqlite3")
+if TYPE_CHECKING:
+    from tyee.core.engine import Engine
+    from tyee.core.findings import Findings
 
 
-def load(
-    path: str | os.PathLike[str], *, run_id: int | None = None, base_period: str | os.PathLike[str] | None = None
-) -> Model:
-    """Read and check a model.
+@dataclass(frozen=True)
+class Option:
+    """A flag that a kind adds to commands. Its value goes, under `keyword`, to the methods of the Kind or Engine."""
 
-    Parameters
-    ----------
-    path
-        A model folder or its ``model.toml``; a ``.STK`` file; or a FRAM database (``.mdb``, SQLite, or a folder
-        of its tables as CSV).
-    run_id
-        For FRAM: the run, if the database has several.
-    base_period
-        For FRAM: another database, from which to take the base period.
+    keyword: str
+    flag: str
+    metavar: str
+    holds: Any  #: its type, such as ``int`` or ``list[int]``
+    help: str
+    commands: tuple[str, ...]
 
-    Raises
-    ------
-    InputError
-        With every problem found.
-    """
-    place = as_path(path, "model")
+
+@dataclass(frozen=True)
+class Kind:
+    """How a kind is found and opened. One that is more than a model folder overrides methods in a subclass."""
+
+    name: str
+    module: str = ""  #: has ``load(folder: Folder) -> Engine``, for a model.toml that names this kind
+    paths: str = ""  #: in words, what else it opens, such as "an option file"
+    options: tuple[Option, ...] = ()
+    #: Suffixes that promise one of its files, each with what to say if a result cannot be written as one.
+    suffixes: Mapping[str, str] = field(default_factory=dict)
+
+    def recognises(self, path: Path) -> bool:
+        """Tell whether a file, or a folder with no model.toml, is meant as one of its own."""
+        return False
+
+    def open(self, path: Path, **options: Any) -> Engine:
+        """Read and check a path that it recognises."""
+        raise NotImplementedError(f"the kind {self.name} recognises {path}, but does not open it")
+
+    def check(self, path: Path, **options: Any) -> Findings | None:
+        """Answer ``tyee check`` for such a path, if it does not stand for one model."""
+        return None
+
+    def compare(self, path: Path, by: Sequence[str], *, changed: bool, **options: Any) -> Findings | None:
+        """Answer ``tyee compare`` for such a path, if the options name stored runs. `changed`: scenarios came too."""
+        return None
+
+
+KINDS: dict[str, Kind] = {}
+
+
+def register(*kinds: Kind) -> None:
+    """Add kinds."""
+    KINDS.update((kind.name, kind) for kind in kinds)
+
+
+def model_paths() -> str:
+    """Say what can be opened as a model."""
+    *some, last = "a model folder", "a model.toml", *(kind.paths for kind in KINDS.values() if kind.paths)
+    return f"{', '.join(some)} or {last}"
+
+
+def recognised(path: Path) -> Kind | None:
+    """Return the kind that opens `path` by itself, with no model.toml."""
+    if os.path.isdir(path) and find_file(path, "model", (".toml",)):  # noqa: PTH112 - Path.is_dir can raise
+        return None
+    return next((kind for kind in KINDS.values() if kind.recognises(path)), None)
+
+
+def open_engine(path: Path, **options: Any) -> Engine:
+    """Read and check the model at `path`. An option that is None is not given."""
+    from tyee.io.folder import Folder
+
+    options = {keyword: value for keyword, value in options.items() if value is not None}
     with recording() as record:
-        if is_database(place):
-            base = None if base_period is None else as_path(base_period, "base period")
-            model = import_module("tyee.models.fram.model").load(place, run_id, base)
-        elif not os.path.exists(place):  # noqa: PTH110 - unlike Path.exists, it never raises
-            copy = f" To start from the example, run: tyee example {place} {place}"
-            raise InputError(f"{place}: no such model. Check the path.{copy if str(place) in example_names() else ''}")
-        elif run_id is not None or base_period is not None:
-            raise InputError(f"{place}: a run id and a base period are for FRAM databases. Leave them out.")
-        elif place.suffix.lower() == ".stk":
-            model = import_module("tyee.models.chinook.illustrative").load(place)
+        if kind := recognised(path):
+            _require_options(kind, path, options)
+            engine = kind.open(path, **options)
         else:
-            folder = open_folder(place)
-            model = import_module(f"tyee.models.{_PACKAGES[folder.kind]}.model").load(folder)
-    assert isinstance(model, Model)
-    model._record.include(record)
-    return model
+            folder = Folder(_model_file(path))
+            kind = _named(folder.kind, folder.file)
+            _require_options(kind, path, options)
+            engine = import_module(kind.module).load(folder)
+    engine.record.include(record)
+    return engine
 
 
-def is_database(path: Path) -> bool:
-    """Tell whether `path` is meant as a FRAM database."""
-    if os.path.isdir(path):  # noqa: PTH112
-        if find_file(path, "model", (".toml",)):
-            return False
-        from tyee.formats.fram.opening import open_database
+def _model_file(path: Path) -> Path:
+    if not os.path.exists(path):  # noqa: PTH110 - unlike Path.exists, it never raises
+        copy = f" To start from the example, run: tyee example {path} {path}"
+        raise InputError(f"{path}: no such model. Check the path.{copy if str(path) in example_names() else ''}")
+    if not path.is_dir():
+        if path.suffix.lower() != ".toml":
+            raise InputError(f"{path}: not a model. Name {model_paths()}.")
+        return path
+    if not (found := find_file(path, "model", (".toml",))):
+        raise InputError(
+            f"{path}: the folder has no model.toml. Name {model_paths()}; `tyee example` lists some to start from."
+        )
+    return found[0]
 
-        return open_database(path).has("RunID")
-    return path.suffix.lower() in _DATABASES
+
+def _named(name: str, file: Path) -> Kind:
+    known = [kind.name for kind in KINDS.values() if kind.module]
+    if not name:
+        raise InputError(f'{file}: kind is missing. Add a line kind = "...", with one of {", ".join(known)}.')
+    if name not in known:
+        raise InputError(f"{file}, kind: {quote(name)} is not known. {suggest(name, known)}")
+    return KINDS[name]
 
 
-def open_folder(path: Path) -> Folder:
-    """Read the model.toml that `path` is or holds."""
-    if path.is_dir():
-        found = find_file(path, "model", (".toml",))
-        if not found:
-            raise InputError(
-                f"{path}: the folder has no model.toml (nor RunID.csv, as FRAM tables have). "
-                "Name a model's folder; `tyee example` lists some to start from."
-            )
-        path = found[0]
-    elif path.suffix.lower() != ".toml":
-        raise InputError(f"{path}: not a model. Name a model folder, a model.toml, a .STK file or a FRAM database.")
-    folder = Folder(path)
-    if not folder.kind:
-        raise InputError(f'{path}: kind is missing. Add a line such as kind = "monthly"; {", ".join(_PACKAGES)}.')
-    if fold(folder.kind) not in _PACKAGES:
-        raise InputError(f"{path}, kind: {quote(folder.kind)} is not known. {suggest(folder.kind, _PACKAGES)}")
-    return folder
+def _require_options(kind: Kind, path: Path, options: Mapping[str, Any]) -> None:
+    for other in KINDS.values():
+        for option in other.options:
+            if option.keyword in options and option not in kind.options:
+                raise InputError(f"{path}: {option.flag} is for {other.paths or other.name}. Leave it out.")

@@ -2,15 +2,14 @@
 
 import os
 from collections.abc import Iterable, Mapping
-from typing import Any, TypeAlias, TypeVar
+from typing import Any, TypeAlias
 
-from tyee.core.errors import InputError, Problems
+from tyee.core.errors import InputError
 from tyee.core.names import quote
 from tyee.core.record import Record, recall, recording
+from tyee.core.version import OneVersion
 from tyee.io.files import as_path
-from tyee.io.toml import FileSchema, Schema, read_toml, validate
-
-_Change = TypeVar("_Change", bound=Schema)
+from tyee.io.toml import FileSchema, read_toml, validate
 
 
 class _ScenarioFile(FileSchema):
@@ -19,7 +18,7 @@ class _ScenarioFile(FileSchema):
     settings: dict[str, Any] | None = None
 
 
-class Scenario:
+class Scenario(OneVersion):
     """A list of changes to a model's regulations.
 
     Parameters
@@ -66,17 +65,6 @@ class Scenario:
         scenario._place, scenario._record = str(file), record
         return scenario
 
-    def _parse(self, schema: type[_Change]) -> list[tuple[str, _Change]]:
-        """Check each change against the keys that a kind can honour. Returns (place for messages, change) pairs."""
-        problems = Problems()
-        parsed = []
-        for number, change in enumerate(self.changes, 1):
-            place = f"{self._place}, change {number}"
-            with problems.gather():
-                parsed.append((place, validate(schema, change, place)))
-        problems.raise_if_any()
-        return parsed
-
 
 ScenarioLike: TypeAlias = Scenario | str | os.PathLike[str] | None
 
@@ -86,6 +74,11 @@ def as_scenario(scenario: ScenarioLike) -> Scenario:
     if scenario is None:
         return Scenario(name="base")
     if isinstance(scenario, Scenario):
-        recall(scenario._record)
+        recall(scenario._record)  # noqa: SLF001
         return scenario
     return Scenario.read(scenario)
+
+
+def place_of(scenario: Scenario) -> str:
+    """Return what messages call a scenario: its file, if it has one."""
+    return scenario._place  # noqa: SLF001

@@ -34,3 +34,12 @@ def example_files(name: str) -> Iterator[tuple[Path, bytes]]:
 def reference_file(name: str) -> Traversable:
     """Return a file of ``reference_outputs``."""
     return files("tyee") / "reference_outputs" / name
+
+
+def describe(name: str) -> str:
+    """Return a line with an example's name, kind and title."""
+    import tomllib
+
+    file = _EXAMPLES / name / "model.toml"
+    about = tomllib.loads(file.read_text(encoding="utf-8")) if file.exists() else {}
+    return f"{name:16}{about.get('kind', 'fram'):11}{about.get('title', 'FRAM tables (made-up data)')}"

@@ -6,8 +6,8 @@ import unicodedata
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from tyee.core.keys import range_problem
 from tyee.core.names import choose, month_number, quote
+from tyee.core.variables import range_problem
 from tyee.io import dates, numbers
 from tyee.io.sheets import Cell
 from tyee.io.write import FORMULA_STARTS

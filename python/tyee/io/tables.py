@@ -4,7 +4,7 @@ import difflib
 import os
 import re
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,15 +12,15 @@ from typing import Annotated, Any, Literal
 
 import numpy as np
 
-from tyee.core.arrays import Array, Columns, Integers
+from tyee.core.arrays import Array, Columns, Integers, plain
 from tyee.core.errors import MOST_PROBLEMS, InputError, Problems
-from tyee.core.names import MISSPELT, fold, quote, squeeze, suggest
+from tyee.core.names import MISSPELT, fold, name_some, quote, squeeze, suggest
+from tyee.core.record import warn
 from tyee.io import dates, numbers
 from tyee.io.columns import CellError, Column, tidy
 from tyee.io.files import as_path
 from tyee.io.sheets import Cell, Sheet, read_sheet
 from tyee.io.toml import Schema, keyword
-from tyee.io.write import plain
 
 _PLAIN = re.compile(r"[-+0-9.eE\n]*")
 
@@ -56,6 +56,21 @@ class Table:
         """Note `problem` for each row marked in `bad`."""
         for index in np.flatnonzero(bad)[: MOST_PROBLEMS + 1]:
             problems.add(self.where(index, column), problem)
+
+    def warn_of(self, marked: Array, column: str | None, warning: str | Callable[[int], str]) -> None:
+        """Warn once about the marked rows, naming the first and counting the others."""
+        if len(found := np.flatnonzero(marked)):
+            place = " ".join(name_some(found, lambda row: self.where(row, column), "(and {} more)", most=1))
+            warn(f"{place}: {warning if isinstance(warning, str) else warning(int(found[0]))}")
+
+    def as_given(self, columns: Sequence[Column]) -> Columns:
+        """Return the columns that the file had, to be written again. A whole number that stood for a blank is one."""
+        table = {name: cells for name, cells in self.columns.items() if name in self.given}
+        for column in columns:
+            if column.name in table and column.holds == "integer" and column.blank is not None:
+                table[column.name] = self[column.name].astype(object)
+                table[column.name][self[column.name] == column.blank] = None
+        return table
 
     def lookup(self, column: str, names: Iterable[Any], home: str, problems: Problems) -> Integers:
         """Return the position of each cell among `names`, which the table `home` lists.

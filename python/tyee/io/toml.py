@@ -1,8 +1,6 @@
 """TOML inputs: reading, checking against a schema, and writing."""
 
-import json
 import math
-import re
 import tomllib
 from collections.abc import Iterator, Mapping
 from pathlib import Path
@@ -13,8 +11,8 @@ from pydantic_core import ErrorDetails
 
 from tyee.core import limits
 from tyee.core.errors import InputError, Problems
-from tyee.core.keys import range_problem
 from tyee.core.names import choose, month_number, quote, suggest
+from tyee.core.variables import range_problem
 from tyee.io.files import read_text
 
 #: The newest version of model.toml and scenario files that this release reads. A file without one is version 1.
@@ -82,7 +80,7 @@ NonNegative = Annotated[Number, within(0)]
 Positive = Annotated[Number, within(0, above_low=True)]
 Share = Annotated[Number, within(0, 1)]
 Month = Annotated[Whole, within(1, 12), BeforeValidator(lambda month: month_number(str(month)) or month)]
-#: A name, an id, or a list of them, for `tyee.core.keys.select`.
+#: A name, an id, or a list of them, for a `Selection`.
 Labels = Annotated[tuple[Annotated[str, BeforeValidator(str)], ...], ONE_OR_MORE]
 
 _Schema = TypeVar("_Schema", bound=BaseModel)
@@ -159,32 +157,13 @@ def _schemas_in(annotation: Any) -> Iterator[type[BaseModel]]:
 
 def toml_text(content: Mapping[str, Any]) -> str:
     """Write `content` as TOML. Keys whose value is None are left out."""
-    head, sections = [], []
-    for key, value in content.items():
-        if isinstance(value, Mapping):
-            sections += ["", f"[{_key(key)}]", *_pairs(value)]
-        elif isinstance(value, list | tuple) and value and all(isinstance(item, Mapping) for item in value):
-            for item in value:
-                sections += ["", f"[[{_key(key)}]]", *_pairs(item)]
-        else:
-            head += _pairs({key: value})
-    return "\n".join(head + sections).lstrip("\n") + "\n"
+    import tomli_w
+
+    return tomli_w.dumps(_plain(content))
 
 
-def _pairs(table: Mapping[str, Any]) -> list[str]:
-    return [f"{_key(key)} = {_value(value)}" for key, value in table.items() if value is not None]
-
-
-def _key(key: str) -> str:
-    return key if re.fullmatch(r"[A-Za-z0-9_-]+", key) else _value(key)
-
-
-def _value(value: Any) -> str:
+def _plain(value: Any) -> Any:
     value = value.tolist() if hasattr(value, "tolist") else value
     if isinstance(value, Mapping):
-        return "{ " + ", ".join(_pairs(value)) + " }"
-    if isinstance(value, list | tuple | range):
-        return "[" + ", ".join(map(_value, value)) + "]"
-    if isinstance(value, str | bool):
-        return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
-    return str(value)
+        return {str(key): _plain(item) for key, item in value.items() if item is not None}
+    return [_plain(item) for item in value] if isinstance(value, list | tuple | range | set) else value

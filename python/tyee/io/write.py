@@ -10,7 +10,7 @@ from contextlib import suppress
 from pathlib import Path, PurePath, PureWindowsPath
 from typing import Any, TextIO, TypeAlias
 
-from tyee.core.arrays import Columns
+from tyee.core.arrays import Columns, plain
 from tyee.core.errors import InputError
 
 #: What a file is to hold, or a function that writes it to the (temporary) path that it is given.
@@ -165,11 +165,3 @@ def _rows(table: Columns, text: Callable[[Any], Any]) -> Iterator[Iterable[tuple
                 cells = [plain(cell) for cell in cells]
             block.append(cells)
         yield zip(*block, strict=True)
-
-
-def plain(cell: Any) -> Any:
-    """Return a cell as a Python value, and None for each of the ways in which it can be missing."""
-    if isinstance(cell, str):
-        return cell
-    cell = cell.item() if hasattr(cell, "item") else cell
-    return None if type(cell).__name__ == "NAType" or cell != cell else cell

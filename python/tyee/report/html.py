@@ -6,21 +6,18 @@ import math
 import re
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import jinja2
 from markupsafe import Markup
 
-import tyee
-from tyee.core.arrays import Columns, as_columns
+from tyee.core.arrays import Columns, as_columns, plain
 from tyee.core.charts import Chart, labelled
 from tyee.core.errors import InputError
+from tyee.core.findings import Findings
+from tyee.core.text import harmless, rounded, shown_cells
+from tyee.core.version import version
 from tyee.io.checksums import checksum
-from tyee.io.write import plain
-from tyee.report.text import harmless, rounded, shown_cells
-
-if TYPE_CHECKING:
-    from tyee.core.result import Result
 
 _HERE = Path(__file__).parent
 _MOST_ROWS = 1000
@@ -36,29 +33,29 @@ class _Table:
     length: int  #: rows before any were cut
 
 
-def page(result: "Result", command: str | None = None) -> str:
-    """Return the report of `result`. `command` is the command line that made it, if one did."""
-    tables = [_table(result, name, columns) for name, columns in result._tables.items()]
+def page(findings: Findings, command: str | None = None) -> str:
+    """Return the report of `findings`. `command` is the command line that made it, if one did."""
+    tables = [_table(findings, name, columns) for name, columns in findings.tables.items()]
     answer: list[_Table] = []
     for table in tables:
-        if table.name in result._shown and sum(other.length for other in [table, *answer]) <= _MOST_IN_ANSWER:
+        if table.name in findings.shown and sum(other.length for other in [table, *answer]) <= _MOST_IN_ANSWER:
             answer.append(table)
     script = (_HERE / "page.js").read_text(encoding="utf-8")
     environment = jinja2.Environment(
         autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True, finalize=_printable
     )
     return environment.from_string((_HERE / "page.html").read_text(encoding="utf-8")).render(
-        title=result.title,
-        notes=result._notes,
-        totals=[(name, rounded(value), result._unit(name)) for name, value in result._totals.items()],
+        title=findings.title,
+        notes=findings.notes,
+        totals=[(name, rounded(value), findings.unit(name)) for name, value in findings.totals.items()],
         answer=answer,
-        figures=[_figure(chart, number) for number, chart in enumerate(_charts(result), 1)],
+        figures=[_figure(chart, number) for number, chart in enumerate(_charts(findings), 1)],
         tables=[table for table in tables if table not in answer],
-        warnings=result.warnings,
-        version=tyee.__version__,
-        model=result.model,
+        warnings=list(findings.record.warnings),
+        version=version(),
+        model=findings.model,
         command=command,
-        inputs=[(_shown_path(path), checksum(path)) for path in result._record.inputs],
+        inputs=[(_shown_path(path), checksum(path)) for path in findings.record.inputs],
         style=Markup((_HERE / "page.css").read_text(encoding="utf-8")),
         script=Markup(script),
         script_hash=Markup(base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()),
@@ -76,17 +73,17 @@ def _shown_path(path: Path) -> str:
     return (path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path).as_posix()
 
 
-def _table(result: "Result", name: str, columns: Columns) -> _Table:
+def _table(findings: Findings, name: str, columns: Columns) -> _Table:
     length = len(next(iter(columns.values()), ()))
     if length == 1 and len(columns) > 4 and all(column.dtype.kind in "iuf" for column in columns.values()):
-        rows = [((key, None), *_cells(column), (result._unit(key), None)) for key, column in columns.items()]
+        rows = [((key, None), *_cells(column), (findings.unit(key), None)) for key, column in columns.items()]
         return _Table(name, [("quantity", False), ("value", True), ("unit", False)], list(rows), length)
     shown = {key: column[:_MOST_ROWS] for key, column in columns.items()}
     if "output" in shown:  # its rows differ in their units
-        shown |= as_columns({"output": [labelled(output, result._unit(output)) for output in shown["output"]]})
+        shown |= as_columns({"output": [labelled(output, findings.unit(output)) for output in shown["output"]]})
     cells = [_cells(column) for column in shown.values()]
     headings = [
-        (labelled(key, result._unit(key)), any(number is not None for _, number in column))
+        (labelled(key, findings.unit(key)), any(number is not None for _, number in column))
         for key, column in zip(shown, cells, strict=True)
     ]
     return _Table(name, headings, list(zip(*cells, strict=True)), length)
@@ -102,9 +99,9 @@ def _sort_key(cell: Any) -> str | None:
     return repr(cell) if math.isfinite(cell) else f"{'-' * (cell < 0)}Infinity"
 
 
-def _charts(result: "Result") -> list[Chart]:
+def _charts(findings: Findings) -> list[Chart]:
     try:
-        return list(result._pictures())
+        return list(findings.charts())
     except InputError:  # the result has no picture, which is no reason to withhold the page
         return []
 

@@ -1,35 +1,40 @@
-"""Published figures, computed again. Each publication has a module with ``reproduce() -> Result``."""
+"""Published figures, computed again. Each publication has a module with ``reproduce() -> Findings``."""
 
 from importlib import import_module
 
 import numpy as np
 
 from tyee.core.errors import InputError
+from tyee.core.findings import Findings
+from tyee.core.model import Result
 from tyee.core.names import quote, suggest
-from tyee.core.result import Result
 
 _PUBLICATIONS = ("plaice", "funk-1983", "lassen-1980", "norris-1997")
 
 
 def reproduce(name: str | None = None) -> Result:
     """Reproduce one publication, or the tables of figures of them all."""
-    if name is not None:
-        if name not in _PUBLICATIONS:
-            raise InputError(f"reproduce: {quote(name)} is not known. {suggest(name, _PUBLICATIONS)}")
-        result: Result = import_module(f"tyee.reproduce.{name.replace('-', '_')}").reproduce()
-        return result
-    results = {name: reproduce(name) for name in _PUBLICATIONS}
-    tables = [result._tables["figures"] for result in results.values()]
+    if name not in (None, *_PUBLICATIONS):
+        raise InputError(f"reproduce: {quote(name)} is not known. {suggest(name, _PUBLICATIONS)}")
+    return Result(_one(name) if name else _all(), None)
+
+
+def _one(name: str) -> Findings:
+    findings: Findings = import_module(f"tyee.reproduce.{name.replace('-', '_')}").reproduce()
+    return findings
+
+
+def _all() -> Findings:
+    results = {name: _one(name) for name in _PUBLICATIONS}
+    tables = [result.tables["figures"] for result in results.values()]
     merged = {column: np.concatenate([table[column].astype(object) for table in tables]) for column in tables[0]}
     merged["figure"] = np.array(
         [f"{n}: {f}" for n, t in zip(results, tables, strict=True) for f in t["figure"]], object
     )
-    return Result(
+    return Findings(
         "Published figures, computed again",
         {"figures": merged},
-        notes=[f"{name}: {result._notes[0]}" for name, result in results.items()],
-        files={
-            f"{name}/{file}": content for name, result in results.items() for file, content in result._files.items()
-        },
-        failed=any(result._failed for result in results.values()),
+        notes=[f"{name}: {result.notes[0]}" for name, result in results.items()],
+        files={f"{name}/{file}": content for name, result in results.items() for file, content in result.files.items()},
+        failed=any(result.failed for result in results.values()),
     )

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from tyee.core.arrays import from_rows
-from tyee.core.result import Result
+from tyee.core.findings import Findings
 from tyee.examples import reference_file
 
 
@@ -15,8 +15,8 @@ def reference_rows(name: str) -> list[dict[str, str]]:
     return list(csv.DictReader(reference_file(f"{name}.csv").read_text(encoding="utf-8").splitlines()))
 
 
-def judge(name: str, title: str, computed: Mapping[str, float | None], **extras: Any) -> Result:
-    """Set each figure of the reference file `name` beside its `computed` value. `extras` go to the Result.
+def judge(name: str, title: str, computed: Mapping[str, float | None], **extras: Any) -> Findings:
+    """Set each figure of the reference file `name` beside its `computed` value. `extras` go to the Findings.
 
     The file has the columns figure, source, published, tolerance, expected, expected_tolerance and reason. A figure
     *matches* if it is within the (absolute) tolerance of the published one. A row with a reason is a known
@@ -35,7 +35,7 @@ def judge(name: str, title: str, computed: Mapping[str, float | None], **extras:
     )
     tables = {"figures": from_rows(("figure", "published", "computed", "status", "reason"), rows)}
     notes = [summary, *extras.pop("notes", ())]
-    return Result(title, tables | extras.pop("tables", {}), notes=notes, failed=counts["fails"] > 0, **extras)
+    return Findings(title, tables | extras.pop("tables", {}), notes=notes, failed=counts["fails"] > 0, **extras)
 
 
 def _status(row: Mapping[str, str], value: float | None) -> tuple[str, str]:

@@ -6,7 +6,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from tyee.core.arrays import Floats, from_rows
-from tyee.core.result import Result
+from tyee.core.findings import Findings
 from tyee.models.yields.closures import area_closure
 from tyee.models.yields.gear import gear_restriction
 from tyee.models.yields.hooking_fit import covariance_tables
@@ -21,7 +21,7 @@ _NATURAL_MORTALITY = 0.00833  # a month
 _HOURS_A_DAY = 10.80
 
 
-def reproduce() -> Result:
+def reproduce() -> Findings:
     """Compute every figure, and offer the drawings and the printed surface as files."""
     troll = Troll()
     surfaces = {f"yield, {name} hooking": troll.surface(name) for name in HOOKING if name != "no"}
@@ -93,7 +93,7 @@ def _gear(troll: Troll) -> _Figures:
     def change(column: str, rate: float, before: float, after: float, limit: float = 28, **more: Any) -> Floats:
         settings = {"method": "yields1983", "f": rate, "size_limit": limit, **constant(before)}
         result = gear_restriction(troll.model, {"hooking": after}, settings=settings, **more)
-        return result._tables["gear_restriction"][column]
+        return result.tables["gear_restriction"][column].to_numpy()
 
     for rate, hooking in ((0.2, 0.4), (0.2, 0.05), (0.2, 0.6), (0.1, 0.4)):
         name = f"gain from 5 points less hooking (%) at F = {rate}, H = {hooking}"
@@ -116,7 +116,7 @@ def _table_3() -> _Figures:
             "catch": recovered[:, :rearing].sum(axis=1),
             "leaving": recovered[:, rearing:].sum(axis=1),
         }
-        rates = virtual_population(recoveries, natural_mortality=_NATURAL_MORTALITY, season_length=4.5)._tables["rates"]
+        rates = virtual_population(recoveries, natural_mortality=_NATURAL_MORTALITY, season_length=4.5).tables["rates"]
         yield from ((f"{bound} estimate of F: {group}", f) for group, f in zip(rates["group"], rates["f"], strict=True))
 
 
@@ -157,7 +157,7 @@ def _table_6(troll: Troll) -> _Figures:
             season_length=4.17,
             natural_mortality=_NATURAL_MORTALITY,
             settings=settings,
-        )._tables["area_closure"]
+        ).tables["area_closure"]
         yield f"days moved: {name} closed", table["days_moved"][0]
         yield f"shakers: {name} closed", table["shakers_with_closure"][0]
         for rate, selectivity in zip(table["f"], table["selectivity"], strict=True):

@@ -8,9 +8,9 @@ from numpy.typing import ArrayLike
 
 from tyee.core.arrays import Floats
 from tyee.core.model import Model
-from tyee.core.registry import load
 from tyee.examples import example_folder
-from tyee.studies.grid import best_along
+from tyee.models import load
+from tyee.studies.sweep import best_along
 
 LIMITS = np.arange(38, 68) / 2  # 19 to 33.5 inches
 RATES = np.arange(1, 21) / 50  # 0.02 to 0.40 a month

@@ -10,12 +10,12 @@ import numpy as np
 
 from tyee.core.arrays import Floats
 from tyee.core.charts import Chart, Lines, Series, Surface
-from tyee.core.registry import load
 from tyee.examples import example_folder
 from tyee.io.write import Content
-from tyee.models.yields.schema import POUNDS_PER_KG
+from tyee.models import load
+from tyee.models.yields.inputs import POUNDS_PER_KG
 from tyee.reproduce.funk_cases import LIMITS, RATES, Troll, at_28_inches, best_limits, constant, gain
-from tyee.studies.grid import ridge_marks
+from tyee.studies.sweep import ridge_marks
 
 _Drawing: TypeAlias = Callable[[str], list[Chart]]
 

@@ -5,11 +5,11 @@ import itertools
 import numpy as np
 
 from tyee.core.charts import Chart, Lines, Series
-from tyee.core.registry import load
-from tyee.core.result import Result
+from tyee.core.findings import Findings
 from tyee.examples import example_folder
-from tyee.models.migration.scratch import Rows, example_rows, scratch_model
+from tyee.models import load
 from tyee.reproduce.figures import judge, reference_rows
+from tyee.reproduce.migration_tables import Rows, example_rows, model_from_rows
 
 _AREAS = ("I", "II", "III")
 _STEPS = range(1, 9)
@@ -17,7 +17,7 @@ _LEVELS = (0.75, 1.0, 1.25)
 _STAND_IN = 0.1  # for a rate that Table 1 leaves at 0, so that it has a slope in both directions
 
 
-def reproduce() -> Result:
+def reproduce() -> Findings:
     """Compute the paper's figures again."""
     published = {row["figure"]: float(row["published"]) for row in reference_rows("lassen-1980")}
     catch = _catch_in_percent()
@@ -98,12 +98,12 @@ def _full_fit(release_areas: tuple[str, ...]) -> tuple[int, int]:
         ],
     }
     config = {"form": "rates", "last_step": len(_STEPS), "step_length": 0.5}
-    catch = scratch_model(config, **tables).run()._tables["catch"]
+    catch = model_from_rows(config, **tables).run().tables["catch"]
     returns = [
         {"region": region, "step": step, "number": landed}
         for region, step, landed in zip(catch["region"], catch["step"], catch["landed"], strict=True)
     ]
-    fit = scratch_model(config, returns=returns, **tables).calibrate()._tables["fit"]
+    fit = model_from_rows(config, returns=returns, **tables).calibrate().tables["fit"]
     return int(fit["parameters"][0]), int(fit["rank"][0])
 
 

@@ -9,12 +9,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from tyee.core.arrays import Floats
-from tyee.core.model import Model
-from tyee.core.registry import load
-from tyee.core.result import Result
+from tyee.core.findings import Findings
+from tyee.core.model import Model, Result, findings_of
 from tyee.examples import example_folder
-from tyee.models.migration.scratch import example_rows, scratch_model
+from tyee.models import load
 from tyee.reproduce.figures import judge
+from tyee.reproduce.migration_tables import example_rows, model_from_rows
 
 _WEEK_40 = ("OCNN", "OCNS", "GEOS", "SJDF", "SSND", "ESCP")
 
@@ -26,7 +26,7 @@ _CATCH = np.array([[12_000.0, 2_000, 250], [7_000, 4_200, 1_000], [800, 3_000, 1
 _EFFORT = np.array([[0.5, 1.5, 1.0], [2.0, 0.0, 0.8], [1.2, 0.3, 1.7]])
 
 
-def reproduce() -> Result:
+def reproduce() -> Findings:
     """Compute the report's figures again."""
     coho = load(example_folder("selective-coho")).run()
     linear, saturating = _HARVEST * _EFFORT, 1 - (1 - _HARVEST) ** _EFFORT
@@ -43,7 +43,9 @@ def reproduce() -> Result:
     }
     notes = ["Each gap is the largest relative difference between two ways to compute the same made-up case."]
     figures = _week_40(coho) | {f"gap: {name}": gap for name, gap in gaps.items()}
-    return judge("norris-1997", "Norris (1997): migration algorithms", figures, notes=notes, charts=coho._charts)
+    return judge(
+        "norris-1997", "Norris (1997): migration algorithms", figures, notes=notes, charts=findings_of(coho).charts
+    )
 
 
 def _gap(first: ArrayLike, second: ArrayLike) -> float:
@@ -53,10 +55,12 @@ def _gap(first: ArrayLike, second: ArrayLike) -> float:
 
 def _week_40(run: Result) -> dict[str, float]:
     """Find where the survivors of South Puget Sound go in a run on Table 2."""
-    moves = run._tables["migration"]
-    chosen = (moves["stock"] == "SPSD") & (moves["mark"] == "marked") & (moves["step"] == 40)
+    migration = run.tables["migration"]
+    chosen = (migration["stock"] == "SPSD") & (migration["mark"] == "marked") & (migration["step"] == 40)
     return {
-        f"week 40, {a} to {b}": float(moves["share"][chosen & (moves["from"] == a) & (moves["to"] == b)].sum())
+        f"week 40, {a} to {b}": float(
+            migration["share"][chosen & (migration["from"] == a) & (migration["to"] == b)].sum()
+        )
         for a in _WEEK_40[:-1]
         for b in _WEEK_40
     }
@@ -67,13 +71,13 @@ def _selective_gap() -> float:
     natural, hooking = 0.01, dict(zip(_WEEK_40, (0.06, 0.04, 0.03, 0.05, 0.1), strict=False))
     weeks = {"first_step": 32, "last_step": 52}
     shared = {name: example_rows("selective-coho", name) for name in ("regions", "initial", "migration")}
-    selective = scratch_model(
+    selective = model_from_rows(
         {"form": "selective", **weeks},
         mortality=[{"rate": natural}],
         fishing=[{"region": r, "effort": 1, "catchability": f} for r, f in hooking.items()],
         **shared,
     )
-    matrices = scratch_model(
+    matrices = model_from_rows(
         {"form": "matrices", **weeks},
         survival=[
             {"region": row["region"], "survival": (1 - natural) * math.exp(-hooking.get(row["region"], 0))}
@@ -83,7 +87,7 @@ def _selective_gap() -> float:
         fishing=[{"region": r, "rate": (1 - natural) * -math.expm1(-f)} for r, f in hooking.items()],
         **shared,
     )
-    first, second = selective.run()._tables, matrices.run()._tables
+    first, second = selective.run().tables, matrices.run().tables
     columns = {"catch": "landed", "abundance": "abundance", "escapement": "escapement"}
     return max(_gap(first[table][column], second[table][column]) for table, column in columns.items())
 
@@ -93,7 +97,7 @@ def _chinook_gap() -> float:
     cohort, natural, harvest, induced, maturation = 50_000, 0.3, 0.25, 0.04, 0.45
     ocean_run = cohort * (1 - natural)
     left = ocean_run - ocean_run * (harvest + induced)
-    model = scratch_model(
+    model = model_from_rows(
         {"form": "matrices", "last_step": 2},
         regions=[{"region": "ocean"}, {"region": "terminal"}],
         initial=[{"stock": "chinook", "region": "ocean", "number": cohort}],
@@ -106,7 +110,7 @@ def _chinook_gap() -> float:
 
 
 def _proportional(donors: tuple[tuple[int, ...], ...], response: str) -> Model:
-    return scratch_model(
+    return model_from_rows(
         {"form": "proportional", "first_step": 0, "last_step": 2, "effort_response": response},
         regions=_REGIONS,
         base=[
@@ -138,7 +142,7 @@ def _single_pool_gap() -> float:
     """Compare with one cohort whose pooled harvest rates are the catches over all its fish."""
     total = (_CATCH / _HARVEST).sum(axis=1)
     survival = total[1:] / (total - _CATCH.sum(axis=1))[:-1]
-    pool = scratch_model(
+    pool = model_from_rows(
         {"form": "single-pool", "first_step": 0, "last_step": 2},
         initial=[{"stock": "coho", "number": total[0]}],
         mortality=[{"step": t + 1, "rate": 1 - share} for t, share in enumerate(survival)],

@@ -2,16 +2,16 @@
 
 import numpy as np
 
-from tyee.core.registry import load
-from tyee.core.result import Result
+from tyee.core.findings import Findings
 from tyee.examples import example_folder
+from tyee.models import load
 from tyee.reproduce.figures import judge
 
 _RATES = (0.1, 0.2, 0.3, 0.4, 0.5, 1.0, 1.5)
 _METHODS = ("exact", "yields1983")
 
 
-def reproduce() -> Result:
+def reproduce() -> Findings:
     """Compute the table by both methods, and set it beside both printed columns."""
     settings = {"method": np.array(_METHODS)[:, None], "f": np.array(_RATES)}
     yields = load(example_folder("plaice")).evaluate(settings, outputs=["yield"])["yield"]

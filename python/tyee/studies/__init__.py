@@ -1,1 +1,1 @@
-"""Questions asked of any model, through Model and Result alone."""
+"""Questions asked of any model: a module for each command."""

@@ -11,9 +11,9 @@ from scipy import stats
 
 from tyee.core.arrays import Array, Floats
 from tyee.core.errors import InputError, Problems
-from tyee.core.keys import Key, Setting
-from tyee.core.model import Model
+from tyee.core.keys import Key
 from tyee.core.record import warn
+from tyee.core.variables import Setting, Variables
 from tyee.io.files import as_path
 from tyee.io.toml import ONE_OR_MORE, FileSchema, NonNegative, Number, Positive, Schema, keyword, read_toml, validate
 
@@ -60,7 +60,7 @@ class Uncertain:
 
 
 def read_distributions(
-    model: Model, source: str | os.PathLike[str] | Mapping[str, Any]
+    variables: Variables, source: str | os.PathLike[str] | Mapping[str, Any]
 ) -> tuple[list[Uncertain], tuple[str, ...]]:
     """Return the uncertain settings of a file or a mapping, and the goals that a file lists."""
     goals: tuple[str, ...] = ()
@@ -78,15 +78,15 @@ def read_distributions(
     inputs = []
     for place, text, given in entries:
         with problems.gather():
-            key = _key(model, place, text)
-            inputs.append(Uncertain(key.text, _quantile(place, model._settings[key.name], given)))
+            key = _key(variables, place, text)
+            inputs.append(Uncertain(key.text, _quantile(place, variables.settings[key.name], given)))
     problems.raise_if_any()
     return inputs, goals
 
 
-def _key(model: Model, place: str, text: object) -> Key:
+def _key(variables: Variables, place: str, text: object) -> Key:
     try:
-        return Key.parse(text, model._settings, "setting")
+        return variables.setting_key(text)
     except InputError as error:
         raise InputError(f"{place}, {error}") from None
 

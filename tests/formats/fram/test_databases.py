@@ -10,7 +10,7 @@ import pytest
 
 import tyee
 from tests.models.fram.made_up import made_up, put, read, save
-from tyee.formats.access import AccessFile
+from tyee.formats.access.file import AccessFile
 
 PAGE = 4096
 FRAMRSQUARED = """
@@ -212,7 +212,7 @@ def test_odd_cells_give_a_result_or_an_input_error(saved):
                 connection.execute(change, [odd[rng.integers(len(odd))]])
             results.append(outcome_of(path))
     assert 15 < results.count(None) < 75
-    assert all(np.isfinite(list(result._totals.values())).all() for result in results if result)
+    assert all(np.isfinite(list(result.tables["summary"].iloc[0])).all() for result in results if result)
 
 
 def test_a_damaged_sqlite_file_gives_a_result_or_an_input_error(saved):

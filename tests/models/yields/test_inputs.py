@@ -76,7 +76,7 @@ def test_a_scenario_equals_its_settings():
     ("change", "message"),
     [
         ({"fishery": "troll", "effort": 2}, "change 1, fishery: this key is not known"),
-        ({"seasons": [9], "effort": 2}, "no season '9'"),
+        ({"seasons": [9], "effort": 2}, "no season 9"),
         ({"seasons": [1], "size_limit": 20}, "Leave seasons out"),
         ({}, "changes nothing"),
         ({"closed": False, "size_limit": 24}, "closed = false changes nothing"),

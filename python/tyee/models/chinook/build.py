@@ -2,16 +2,18 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from tyee.core.arrays import Array, Flags, Floats, Integers
+from tyee.core.changes import Request, read_changes
 from tyee.core.errors import InputError, Problems
+from tyee.core.keys import Selection
 from tyee.core.names import fold
 from tyee.core.record import warn
 from tyee.io.tables import Table
-from tyee.io.toml import validate
-from tyee.models.chinook.changes import Change, apply_changes, require_enhanceable
+from tyee.models.chinook.changes import ChinookChange, apply_change, require_enhanceable
 from tyee.models.chinook.files import Files
 from tyee.models.chinook.inputs import Inputs, check_size, new_inputs
 from tyee.models.chinook.layout import AGES, CURVES, OBSERVED_TOTAL, SOURCES, SURPLUS, ByFishery, ByStock, Life, Measure
@@ -45,7 +47,7 @@ def build(files: Files) -> Inputs:
     changes = list(builder.changes(inputs))
     if not problems:
         with problems.gather():
-            apply_changes(inputs, changes)
+            Request(changes=changes).apply_changes(partial(apply_change, inputs))
     problems.raise_if_any()
     return replace(inputs, catch_share=keys.shaker_weights == "catch share")
 
@@ -232,7 +234,7 @@ class _Builder:
         both = usable & (column != OBSERVED_TOTAL) & (total >= 0)
         table.refuse(both, "age", "this stock and year also have a total. Keep the ages or the total.", self.problems)
 
-    def changes(self, inputs: Inputs) -> Iterator[tuple[str, Change]]:
+    def changes(self, inputs: Inputs) -> Iterator[tuple[Selection, ChinookChange]]:
         """Yield the rows of regulations.csv as changes, and then the changes of model.toml."""
         table, year, fishery, usable = self.dated("regulations", "fishery", inputs.years)
         for i, age in enumerate(AGES):
@@ -246,4 +248,4 @@ class _Builder:
         listed += [(f"{self.files.place}, change {n}", keys) for n, keys in enumerate(self.files.keys.change or (), 1)]
         for place, keys in listed:
             with self.problems.gather():
-                yield place, validate(Change, keys, place)
+                yield from read_changes(ChinookChange, [(place, keys)])

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from tyee.core.arrays import Columns, Flags, Floats, Integers
-from tyee.core.charts import Chart, Lines, Series
+from tyee.core.charts import MOST_PANELS, Chart, Lines, Series
 from tyee.models.chinook.files import Calibration
 from tyee.models.chinook.inputs import Inputs
 from tyee.models.chinook.kernel import Fit, Trace
@@ -13,7 +13,6 @@ from tyee.models.chinook.layout import ADULT_AGES, AGES, EARLY_BROODS, OBSERVED_
 
 _GIVEN, _FITTED, _MEAN = map(SOURCES.index, ("given", "fitted", "mean"))
 _BY_AGE, _TOTALS = 1e-6, 1e-2  # default tolerances: totals alone close in very slowly
-_MOST_CHARTS = 11
 
 
 @dataclass(frozen=True)
@@ -111,7 +110,7 @@ def fit_charts(fit: Columns, ev: Columns) -> list[Chart]:
     stocks = list(dict.fromkeys(fit["stock"]))
     lines = [Series(stock, ev["brood"][ev["stock"] == stock], ev["ev"][ev["stock"] == stock]) for stock in stocks]
     charts: list[Chart] = [Lines("EV scalars", "brood year", "EV", lines)]
-    for stock in stocks[:_MOST_CHARTS]:
+    for stock in stocks[: 2 * MOST_PANELS - 1]:
         here = fit["stock"] == stock
         years, which = np.unique(fit["year"][here], return_inverse=True)
         observed, modelled = (np.bincount(which, fit[name][here]) for name in ("observed", "modelled"))

@@ -1,17 +1,21 @@
-"""Management actions: the keys of a ``[[change]]``, and what each does to a model."""
+"""Management actions: the keys of a ``[[change]]``, and what changes and settings do to a model."""
 
-from collections.abc import Iterable, Mapping
-from typing import Annotated, Any
+from collections.abc import Iterable, Mapping, Sequence
+from functools import partial
+from itertools import compress
+from typing import Annotated, Any, ClassVar
 
 import numpy as np
 from pydantic import Field, model_validator
 
 from tyee.core.arrays import Array, Flags
-from tyee.core.errors import InputError, Problems
-from tyee.core.keys import select
+from tyee.core.changes import Change, Request
+from tyee.core.errors import InputError
+from tyee.core.keys import Key, Selection
 from tyee.core.record import warn
-from tyee.io.toml import ONE_OR_MORE, Labels, Number, Schema, Share, Whole, keyword, within
+from tyee.io.toml import ONE_OR_MORE, Labels, Number, Share, Whole, keyword, within
 from tyee.models.chinook.inputs import Inputs, River
+from tyee.models.chinook.kernel import Patch
 from tyee.models.chinook.layout import (
     AGES,
     CURVES,
@@ -20,6 +24,7 @@ from tyee.models.chinook.layout import (
     NO_LIMIT,
     NON_RETENTION,
     RIVER_TARGETS,
+    Action,
     ByFishery,
     ByStock,
     Life,
@@ -29,6 +34,8 @@ NO_LENGTHS = (
     "the Chinook Model has no lengths. Give pnv instead: the share of fish below the limit at ages 2 to 5, "
     "such as pnv = [0.9, 0.6, 0.1, 0] in a scenario, or pnv[age=3] as a setting."
 )
+LIMITS = {"ceiling": Action.SET_CEILING, "quota": Action.SET_QUOTA}
+_SIZES = {"sublegal": ByFishery.SUBLEGAL_MORTALITY, "legal": ByFishery.LEGAL_MORTALITY}
 _Factor = Annotated[Number, within(0, MOST_EFFORT)]
 _Fish = Annotated[Number, within(0, MOST_FISH)]
 
@@ -42,12 +49,15 @@ _METHOD_KEYS: dict[str | None, tuple[tuple[str, ...], tuple[str, ...]]] = {
     "reported encounters": (("legal_per_landed", "sublegal_per_landed"), ()),
 }
 _METHOD_DETAILS = {key for needed, allowed in _METHOD_KEYS.values() for key in needed + allowed}
-_SELECTORS = {"fishery", "gear", "stock", "ages", "years", "first_year", "last_year"}
 _WHOLE_FISHERY = {*_FISHERY_COLUMNS, "ceiling", "quota", "pnv", "non_retention"}
 
 
-class Change(Schema):
+class ChinookChange(Change):
     """One ``[[change]]``."""
+
+    selectors: ClassVar = {"ages": "age", "years": "year"} | {
+        name: name for name in ("fishery", "gear", "stock", "first_year", "last_year")
+    }
 
     fishery: Labels | None = None
     gear: Labels | None = None
@@ -96,16 +106,14 @@ class Change(Schema):
             return {**keys, "ages": list(pnv), "pnv": list(pnv.values())}
         return keys
 
-    @model_validator(mode="after")
-    def _consistent(self) -> "Change":
+    def conflicts(self) -> Iterable[tuple[object, str]]:
         given = {key for key in self.model_fields_set if getattr(self, key) is not None}
-        actions = given - _SELECTORS
+        actions = set(self.actions)
         needed, allowed = _METHOD_KEYS.get(self.non_retention, ((), ()))
         by_stock = actions & set(_STOCK_COLUMNS) | ({"policy"} if self.policy not in (None, "in-river") else set())
         river = self.policy == "in-river"
         ages = self.ages or AGES
-        rules = (
-            (not actions, "it changes nothing. Add a key such as effort, closed, ceiling, quota or pnv."),
+        return (
             ({"ceiling", "quota"} <= given, "it has both a ceiling and a quota. Keep one."),
             (self.closed and self.quota, "a closed fishery cannot take a quota. Keep one of the two."),
             (self.years and given & {"first_year", "last_year"}, "give years, or first_year and last_year, not both."),
@@ -145,53 +153,69 @@ class Change(Schema):
                 'share and manage_for = "share" go together. Give both or neither.',
             ),
         )
-        for broken, message in rules:
-            if broken:
-                raise ValueError(message)
-        return self
 
 
 def _listed(words: Iterable[object]) -> str:
     return ", ".join(sorted(map(str, words)))
 
 
-def apply_changes(inputs: Inputs, changes: Iterable[tuple[str, Change]]) -> None:
-    """Write changes, in order, into a changeable model."""
-    problems = Problems()
-    for place, change in changes:
-        with problems.gather():
-            fisheries = _chosen(inputs, place, "fishery", change.fishery) & _chosen(inputs, place, "gear", change.gear)
-            if not fisheries.any():
-                raise InputError(f"{place}: no fishery has both this name and this gear. Leave one of them out.")
-            stocks = _chosen(inputs, place, "stock", change.stock)
-            years = span(inputs, place, change.first_year, change.last_year)
-            if change.years:
-                years &= select(place, "year", change.years, inputs.years)
-            _change_fisheries(inputs, place, change, years, fisheries, stocks)
-            _change_stocks(inputs, place, change, years, stocks)
-            if change.policy:
-                _change_policy(inputs, place, change, years, fisheries, stocks)
-    problems.raise_if_any()
+def changed(original: Inputs, request: Request) -> Inputs:
+    """Return a copy of a model, as a request leaves it."""
+    inputs = original.changeable()
+    request.apply_changes(partial(apply_change, inputs))
+    request.apply_settings(partial(_apply_setting, inputs))
+    return inputs
 
 
-def _chosen(inputs: Inputs, place: str, column: str, wanted: tuple[str, ...] | None) -> Flags:
-    labels = inputs.labels[column]
-    return select(place, column, wanted, *labels) if wanted else np.ones(len(labels[0]), dtype=bool)
+def apply_change(inputs: Inputs, selection: Selection, change: ChinookChange) -> None:
+    """Write a change into a changeable model."""
+    place, fisheries = selection.place, inputs.fisheries_in(selection)
+    stocks, years = inputs.stocks_in(selection), inputs.years_in(selection)
+    _change_fisheries(inputs, place, change, years, fisheries, stocks)
+    _change_stocks(inputs, place, change, years, stocks)
+    if change.policy:
+        _change_policy(inputs, place, change, years, fisheries, stocks)
 
 
-def span(inputs: Inputs, place: object, first: object, last: object) -> Flags:
-    """Mark the years from `first` to `last`, either of which may be None."""
-    years = np.ones(len(inputs.years), dtype=bool)
-    if first is not None:
-        years &= np.logical_or.accumulate(select(place, "year", [first], inputs.years))
-    if last is not None:
-        years &= np.logical_or.accumulate(select(place, "year", [last], inputs.years)[::-1])[::-1]
-    if not years.any():
-        raise InputError(f"{place}: first_year is after last_year. Swap them.")
-    return years
+def patch_for(inputs: Inputs, key: Key) -> Patch:
+    """Find the cells of a setting."""
+    years, stocks, fisheries = inputs.years_in(key), inputs.stocks_in(key), inputs.fisheries_in(key)
+
+    def by_age(first: int, ages: Sequence[int]) -> list[int]:
+        return [first + int(i) for i in np.flatnonzero(key.mask({"age": np.array(ages)}))]
+
+    match key.name:
+        case "natural_mortality":
+            return Patch(Action.SET_STOCK, years, stocks, by_age(ByStock.MORTALITY, (1, *AGES)))
+        case "recruitment":
+            return Patch(Action.SCALE_STOCK, years, stocks, [ByStock.RECRUITMENT])
+        case "smolts":
+            require_enhanceable(inputs, key.place, years, stocks)
+            return Patch(Action.SET_STOCK, years, stocks, [ByStock.SMOLTS])
+        case "effort":
+            return Patch(Action.SCALE_FISHERY, years, fisheries, [ByFishery.EFFORT])
+        case "closed":
+            return Patch(Action.SET_FISHERY, years, fisheries, [ByFishery.CLOSED])
+        case "pnv":
+            return Patch(Action.SET_FISHERY, years, fisheries, by_age(ByFishery.PNV, AGES))
+        case "release_mortality":
+            sizes = [*compress(_SIZES.values(), key.mask({"size": np.array([*_SIZES])}))]
+            return Patch(Action.SET_FISHERY, years, fisheries, sizes)
+        case "ceiling" | "quota":
+            years = _ceiling_years(inputs, key.place, years, fisheries, named="year" in key or "first_year" in key)
+            return Patch(LIMITS[key.name], years, fisheries, [ByFishery.LIMIT])
+    raise key.unwritten()
 
 
-def ceiling_years(inputs: Inputs, place: object, years: Flags, fisheries: Flags, *, named: bool) -> Flags:
+def _apply_setting(inputs: Inputs, key: Key, value: float) -> None:
+    patch = patch_for(inputs, key)
+    table = inputs.stock if patch.action in (Action.SET_STOCK, Action.SCALE_STOCK) else inputs.fishery
+    key.assign(table, np.ix_(patch.years, patch.items, np.array(patch.columns)), min(value, NO_LIMIT))
+    if key.name in LIMITS:
+        table[patch.years[:, None] & patch.items, ByFishery.FORCED] = key.name == "quota"
+
+
+def _ceiling_years(inputs: Inputs, place: object, years: Flags, fisheries: Flags, *, named: bool) -> Flags:
     """Return the `years` that can have a ceiling: those after the catches that convert it to model fish."""
     counted: Array = np.asarray((inputs.fishery[:, fisheries, ByFishery.OBSERVED] >= 0).any(axis=1))
     early = np.logical_or.accumulate(counted[::-1])[::-1]
@@ -204,7 +228,7 @@ def ceiling_years(inputs: Inputs, place: object, years: Flags, fisheries: Flags,
 
 
 def _change_fisheries(
-    inputs: Inputs, place: str, change: Change, years: Flags, fisheries: Flags, stocks: Flags
+    inputs: Inputs, place: str, change: ChinookChange, years: Flags, fisheries: Flags, stocks: Flags
 ) -> None:
     table, cells = inputs.fishery, years[:, None] & fisheries
     ages = np.array(change.ages or AGES) - AGES[0]
@@ -225,7 +249,7 @@ def _change_fisheries(
         table[cells, ByFishery.SEASON] = (change.non_retention_days or 0) / (change.retention_days or 1)
     if (limit := change.ceiling if change.quota is None else change.quota) is not None:
         named = bool(change.years or change.first_year) and limit < NO_LIMIT
-        cells = ceiling_years(inputs, place, years, fisheries, named=named)[:, None] & fisheries
+        cells = _ceiling_years(inputs, place, years, fisheries, named=named)[:, None] & fisheries
         table[cells, ByFishery.LIMIT] = min(limit, NO_LIMIT)
         table[cells, ByFishery.FORCED] = change.quota is not None
         if change.quota and (shut := np.argwhere(cells & (table[..., ByFishery.CLOSED] > 0))).size:
@@ -233,7 +257,7 @@ def _change_fisheries(
             warn(f"{place}: {fishery} is closed in {year}, so its quota is not taken. To open it, add closed = false.")
 
 
-def _change_stocks(inputs: Inputs, place: str, change: Change, years: Flags, stocks: Flags) -> None:
+def _change_stocks(inputs: Inputs, place: str, change: ChinookChange, years: Flags, stocks: Flags) -> None:
     for key in _STOCK_COLUMNS:
         if (value := getattr(change, key)) is not None:
             inputs.stock[years[:, None] & stocks, ByStock[key.upper()]] = value
@@ -258,7 +282,9 @@ def require_enhanceable(inputs: Inputs, place: object, years: Flags, stocks: Fla
         )
 
 
-def _change_policy(inputs: Inputs, place: str, change: Change, years: Flags, fisheries: Flags, stocks: Flags) -> None:
+def _change_policy(
+    inputs: Inputs, place: str, change: ChinookChange, years: Flags, fisheries: Flags, stocks: Flags
+) -> None:
     """Give stocks a policy in place of the one that they had."""
     inputs.stock[years[:, None] & stocks, ByStock.FIXED] = change.policy == "fixed escapement"
     managed = inputs.fishery[..., ByFishery.RIVER]
@@ -273,7 +299,7 @@ def _change_policy(inputs: Inputs, place: str, change: Change, years: Flags, fis
                 )
     if change.policy != "in-river":
         return
-    caught = _terminal_catch(inputs)
+    caught = inputs.terminal_catch
     if (absent := fisheries & ~caught.any(axis=1)).any():
         raise InputError(f"{place}: {inputs.fisheries[absent][0]} has no terminal catch. Name terminal fisheries.")
     if (absent := stocks & ~caught[fisheries].any(axis=0)).any():
@@ -283,26 +309,3 @@ def _change_policy(inputs: Inputs, place: str, change: Change, years: Flags, fis
     target = change.share if change.share is not None else change.goal or inputs.life[stocks, Life.GOAL].sum()
     inputs.rivers.append(River(RIVER_TARGETS.index(change.manage_for or "sum"), float(target), stocks, place))
     managed[years[:, None] & fisheries] = len(inputs.rivers)
-
-
-def _terminal_catch(inputs: Inputs) -> Flags:
-    """Mark (fishery, stock) where mature fish are caught."""
-    caught = np.zeros((len(inputs.fisheries), len(inputs.stocks)), dtype=bool)
-    caught[inputs.pair_fishery, inputs.pair_stock] = (inputs.rate * inputs.terminal).any(axis=1)
-    return caught
-
-
-def check_rivers(inputs: Inputs, limited: Array) -> None:
-    """Refuse rivers whose effort is not theirs alone to set. `limited` marks (year, fishery) with a ceiling."""
-    problems = Problems()
-    managed = inputs.fishery[..., ByFishery.RIVER]
-    for number, river in enumerate(inputs.rivers, 1):
-        own = managed == number
-        if (clash := np.argwhere(own & limited)).size:
-            year, fishery = inputs.years[clash[0, 0]], inputs.fisheries[clash[0, 1]]
-            problems.add(river.place, f"{fishery} is managed in-river and has a ceiling or quota in {year}. Keep one.")
-        others = (managed > 0) & ~own & own.any(axis=1)[:, None] & _terminal_catch(inputs)[:, river.stocks].any(axis=1)
-        if others.any():
-            fishery = inputs.fisheries[others.any(axis=0)][0]
-            problems.add(river.place, f"{fishery}, of another river, catches these stocks too. Manage the two as one.")
-    problems.raise_if_any()

@@ -1,15 +1,15 @@
-"""Telling the user what a projection could not do."""
+"""What a projection cannot do, or could not."""
 
 import numpy as np
 
 from tyee.core.arrays import Array, Integers
-from tyee.core.errors import InputError
+from tyee.core.errors import InputError, Problems
+from tyee.core.names import name_some
 from tyee.core.record import warn
 from tyee.models.chinook.inputs import Inputs
 from tyee.models.chinook.kernel import Trace
 from tyee.models.chinook.layout import AGES, ByFishery, Diagnostic, Measure
 
-_MOST_NAMED = 8
 _MESSAGES = {
     Diagnostic.OVERFISHED: "fishing deaths would exceed the cohort, so its catch and incidental deaths are scaled down",
     Diagnostic.QUOTA_MISSED: "a quota cannot be taken; the fishery lands what it can. Lower the quota",
@@ -63,5 +63,20 @@ def _places(names: Array, years: Array, marks: Array) -> str:
     for item in np.flatnonzero(marks.any(axis=0)):
         first, *rest = years[marks[:, item] != 0]
         places.append(f"{names[item]} ({f'{len(rest) + 1} years from {first}' if rest else first})")
-    more = f" and {len(places) - _MOST_NAMED} more" if len(places) > _MOST_NAMED else ""
-    return ", ".join(places[:_MOST_NAMED]) + more
+    return ", ".join(name_some(places))
+
+
+def check_rivers(inputs: Inputs, limited: Array) -> None:
+    """Refuse rivers whose effort is not theirs alone to set. `limited` marks (year, fishery) with a ceiling."""
+    problems = Problems()
+    managed = inputs.fishery[..., ByFishery.RIVER]
+    for number, river in enumerate(inputs.rivers, 1):
+        own = managed == number
+        if (clash := np.argwhere(own & limited)).size:
+            year, fishery = inputs.years[clash[0, 0]], inputs.fisheries[clash[0, 1]]
+            problems.add(river.place, f"{fishery} is managed in-river and has a ceiling or quota in {year}. Keep one.")
+        others = (managed > 0) & ~own & own.any(axis=1)[:, None] & inputs.terminal_catch[:, river.stocks].any(axis=1)
+        if others.any():
+            fishery = inputs.fisheries[others.any(axis=0)][0]
+            problems.add(river.place, f"{fishery}, of another river, catches these stocks too. Manage the two as one.")
+    problems.raise_if_any()

@@ -170,10 +170,4 @@ def folder_contents(files: Files) -> dict[str, Content]:
         "tables": {name: f"{name}.csv" for name in tables},
     }
     contents: dict[str, Content] = {"model.toml": toml_text(keys), **files.texts}
-    for name, table in tables.items():
-        columns = {column: values for column, values in table.columns.items() if column in table.given}
-        if name == "observed_escapement" and "age" in columns:
-            columns["age"] = columns["age"].astype(object)
-            columns["age"][table["age"] == 0] = None
-        contents[f"{name}.csv"] = csv_content(columns)
-    return contents
+    return contents | {f"{name}.csv": csv_content(table.as_given(COLUMNS[name])) for name, table in tables.items()}

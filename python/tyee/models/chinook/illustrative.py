@@ -6,14 +6,14 @@ from pathlib import Path
 import numpy as np
 
 from tyee.core.arrays import Flags, Floats
+from tyee.core.engine import Engine
 from tyee.core.errors import NoSolutionError, Problems
-from tyee.core.model import Model
 from tyee.core.record import warn
 from tyee.formats.ctc.files import BasePeriod, find_fishery_names, read_base_period
 from tyee.models.chinook.inputs import NATURAL_MORTALITY, Inputs, new_inputs
 from tyee.models.chinook.kernel import History, Packed, Trace
 from tyee.models.chinook.layout import CURVES, EARLY_BROODS, ByFishery, ByStock, Life, Measure
-from tyee.models.chinook.model import ChinookModel
+from tyee.models.chinook.model import ChinookEngine
 
 _YEARS = range(1979, 2006)
 _NOTE = (
@@ -35,7 +35,7 @@ _MOST_YEARS_TO_SETTLE = 500
 _MOST_ALPHA = 0.5 / 0.07
 
 
-def load(path: Path) -> Model:
+def load(path: Path) -> Engine:
     """Read a .STK file and the list of fishery names beside it."""
     base = read_base_period(path)
     names = find_fishery_names(path, base.rate.shape[1])
@@ -61,7 +61,7 @@ def load(path: Path) -> Model:
         problems.add(path, f"{stock} has too few spawners for any Ricker curve to sustain it. Check its rates.")
     problems.raise_if_any()
     inputs.life[:, Life.ALPHA], inputs.life[:, Life.GOAL] = alpha, spawners
-    return ChinookModel(f"{path.name} (illustrative)", inputs, caveats=[_NOTE])
+    return ChinookEngine(f"{path.name} (illustrative)", inputs, caveats=[_NOTE])
 
 
 def _terminal_pairs(path: Path, base: BasePeriod, names: tuple[str, ...]) -> Flags:

@@ -2,12 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
 from tyee.core import limits
 from tyee.core.arrays import Array, Flags, Floats, Integers
+from tyee.core.keys import Selection, select
+from tyee.core.names import as_list
 from tyee.models.chinook.layout import (
     AGES,
     EARLY_BROODS,
@@ -73,13 +74,32 @@ class Inputs:
         return mature
 
     @property
-    def labels(self) -> dict[str, Any]:
-        """What stocks and fisheries can be called: a name, or a number from 1."""
-        return {
-            "stock": (self.stocks, np.arange(1, len(self.stocks) + 1)),
-            "fishery": (self.fisheries, np.arange(1, len(self.fisheries) + 1)),
-            "gear": (self.gear,),
-        }
+    def terminal_catch(self) -> Flags:
+        """Mark (fishery, stock) where mature fish are caught."""
+        caught = np.zeros((len(self.fisheries), len(self.stocks)), dtype=bool)
+        caught[self.pair_fishery, self.pair_stock] = (self.rate * self.terminal).any(axis=1)
+        return caught
+
+    def stocks_in(self, selection: Selection) -> Flags:
+        """Mark the stocks that are selected, by name or by number from 1."""
+        return selection.mask({"stock": (self.stocks, np.arange(1, len(self.stocks) + 1))})
+
+    def fisheries_in(self, selection: Selection, *further: str) -> Flags:
+        """Likewise for the fisheries, followed by any `further` ones, each with a gear of its own name."""
+        names, gear = (np.array([*labels, *further], dtype=object) for labels in (self.fisheries, self.gear))
+        chosen = selection.mask({"fishery": (names, np.arange(1, len(names) + 1)), "gear": gear})
+        return selection.require(chosen)
+
+    def years_in(self, selection: Selection) -> Flags:
+        """Mark the years that are selected, singly or from a first to a last."""
+        years = selection.mask({"year": self.years})
+        for end, order in (("first_year", 1), ("last_year", -1)):
+            if end in selection:
+                marked = select(selection.place, "year", as_list(selection.wanted(end)), self.years)
+                years &= np.logical_or.accumulate(marked[::order])[::order]
+        return selection.require(
+            years, "first_year is after last_year, or the years lie outside them", "Mend the years."
+        )
 
     def changeable(self) -> "Inputs":
         """Return a copy that scenarios and settings may write to."""

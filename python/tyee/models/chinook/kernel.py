@@ -2,8 +2,8 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from itertools import accumulate
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -66,30 +66,23 @@ class Trace:
         return by_cohort
 
 
-class Wanted:
-    """The sums that a projection is to return. Add them all before the first projection."""
+class Term(NamedTuple):
+    """A measure, summed over what is marked."""
 
-    def __init__(self) -> None:
-        self._numbers: dict[tuple[Measure, bytes], int] = {}
-        self._sums: list[dict[str, Measure | Flags]] = []
+    measure: Measure
+    ages: Flags
+    stocks: Flags
+    fisheries: Flags
+    years: Flags
 
-    def __len__(self) -> int:
-        return len(self._sums)
+    def identity(self) -> tuple[Measure, bytes]:
+        """Return what equal terms have in common."""
+        return self.measure, np.concatenate(self[1:]).tobytes()
 
-    def add(self, measure: Measure, *, ages: Flags, stocks: Flags, fisheries: Flags, years: Flags) -> int:
-        """Ask for a measure, summed over what is marked, and return its row among the sums."""
-        chosen = np.concatenate([ages, stocks, fisheries, years]).tobytes()
-        number = self._numbers.setdefault((measure, chosen), len(self._sums))
-        if number == len(self._sums):
-            self._sums.append(
-                {"measure": measure, "ages": ages, "stocks": stocks, "fisheries": fisheries, "years": years}
-            )
-        return number
 
-    @cached_property
-    def arguments(self) -> dict[str, Integers]:
-        """The sums as the kernel takes them."""
-        return {name: np.array([one[name] for one in self._sums], dtype=np.int32).T for name in self._sums[0]}
+def term_arguments(terms: Sequence[Term]) -> dict[str, Integers]:
+    """Return terms as the kernel takes them."""
+    return {name: np.array([getattr(term, name) for term in terms], dtype=np.int32).T for name in Term._fields}
 
 
 class Packed:
@@ -146,13 +139,13 @@ class Packed:
             "reals": reals,
         }
 
-    def project(self, values: Floats, history: History, wanted: Wanted) -> tuple[Floats, Integers]:
+    def project(self, values: Floats, history: History, wanted: Mapping[str, Integers]) -> tuple[Floats, Integers]:
         """Return the sums (sum, evaluation) that are wanted, and each evaluation's diagnostics."""
         count = values.shape[1]
-        sums, diagnostics = np.empty((len(wanted), count)), np.empty(count, dtype=np.int32)
+        sums, diagnostics = np.empty((len(wanted["measure"]), count)), np.empty(count, dtype=np.int32)
         status = core.chinook.project(
             **self._model,
-            **wanted.arguments,
+            **wanted,
             values=_some(values).T,
             ev=history.ev.T,
             conversion=history.conversion.T,

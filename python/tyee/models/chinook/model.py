@@ -1,75 +1,63 @@
-"""The Chinook Model behind the interface that every kind shares."""
+"""The Chinook Model as an Engine."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
-from tyee.core.arrays import Array, Columns, Flags, Floats
+from tyee.core.arrays import Columns, Flags, Floats
 from tyee.core.batch import Plan
+from tyee.core.changes import Request
+from tyee.core.engine import Derived, Engine
 from tyee.core.errors import InputError
-from tyee.core.keys import Key
-from tyee.core.model import Assignments, Model
-from tyee.core.names import fold
+from tyee.core.findings import Findings
+from tyee.core.keys import Assignments, Key
 from tyee.core.native import CODES
 from tyee.core.record import warn
-from tyee.core.result import Result
-from tyee.core.scenario import Scenario
+from tyee.core.sums import Sums
+from tyee.core.variables import Variables
 from tyee.io.folder import Folder
 from tyee.io.tables import Table
 from tyee.models.chinook import calibration, diagnostics
 from tyee.models.chinook.build import build
-from tyee.models.chinook.changes import NO_LENGTHS, Change, apply_changes, check_rivers
+from tyee.models.chinook.changes import LIMITS, NO_LENGTHS, ChinookChange, changed, patch_for
+from tyee.models.chinook.diagnostics import check_rivers
 from tyee.models.chinook.files import Files, folder_contents, read_files
 from tyee.models.chinook.inputs import Inputs
-from tyee.models.chinook.kernel import Fit, History, Packed
-from tyee.models.chinook.layout import NO_LIMIT, OBSERVED_TOTAL, SOURCES, Action, ByFishery, Diagnostic
-from tyee.models.chinook.settings import BIOLOGY, OUTPUTS, SETTINGS, Sums, apply_setting, patch_for
-from tyee.models.chinook.tables import run_result
+from tyee.models.chinook.kernel import Fit, History, Packed, Term, term_arguments
+from tyee.models.chinook.layout import NO_LIMIT, OBSERVED_TOTAL, SOURCES, ByFishery, Diagnostic
+from tyee.models.chinook.results import run_findings
+from tyee.models.chinook.variables import OUTPUTS, SETTINGS, formula
 
-_CELLS_IN_A_CHUNK = 40_000_000  # of pairs, years and evaluations: some tens of milliseconds
+_SECONDS_A_CELL, _PASSES_OF_A_FIT = 5e-10, 50
 _NO_SETTINGS = np.empty((0, 1))
 
 
-def load(folder: Folder) -> Model:
+def load(folder: Folder) -> Engine:
     """Read a model folder."""
     files = read_files(folder)
-    return ChinookModel(files.title, build(files), files)
+    return ChinookEngine(files.title, build(files), files)
 
 
-class ChinookModel(Model):
+class ChinookEngine(Engine):
     """Many stocks and fisheries, projected over years."""
 
     kind = "chinook"
+    change_schema = ChinookChange
 
     def __init__(self, title: str, inputs: Inputs, files: Files | None = None, caveats: Sequence[str] = ()) -> None:
-        super().__init__(title, SETTINGS, OUTPUTS)
-        self._inputs, self._files, self._caveats = inputs, files, tuple(caveats)
+        super().__init__(title, Variables(SETTINGS, OUTPUTS, refused={"size_limit": NO_LENGTHS}))
+        self._inputs, self._files, self.caveats = inputs, files, tuple(caveats)
         if files and files.keys.settings:
-            own = Scenario(settings=files.keys.settings)
-            own._place = str(files.place)
-            self._inputs = self._changed(Scenario(), self._single_values(own, None))
+            own = self.variables.single_values(files.keys.settings, f"{files.place}, ")
+            self._inputs = changed(inputs, Request(settings=own))
         check_rivers(self._inputs, _limited(self._inputs))
         self._goal = calibration.goal_of(self._inputs, files.keys.calibration if files else None)
         self._is_calibrated = bool((inputs.ev_source == SOURCES.index("fitted")).any() and self._goal.free.any())
         self._has_catch = bool((inputs.fishery[..., ByFishery.OBSERVED] >= 0).any())
         if self._goal.free.any() and not self._is_calibrated:
-            self._caveats += ("The EV scalars are not fitted to the observed escapements; calibrate does that.",)
-
-    def _checked(self, scenario: Scenario, settings: Mapping[str, Any] | None) -> list[tuple[Key, Array]]:
-        for text in (*scenario.settings, *(settings if isinstance(settings, Mapping) else ())):
-            if fold(str(text).partition("[")[0]) == "size_limit":
-                raise InputError(f"setting {text}: {NO_LENGTHS}")
-        return super()._checked(scenario, settings)
-
-    def _changed(self, scenario: Scenario, settings: Assignments = ()) -> Inputs:
-        inputs = self._inputs.changeable()
-        apply_changes(inputs, scenario._parse(Change))
-        for key, value in settings:
-            apply_setting(inputs, key, value)
-        return inputs
+            self.caveats += ("The EV scalars are not fitted to the observed escapements; calibrate does that.",)
 
     @cached_property
     def _history(self) -> History:
@@ -81,7 +69,7 @@ class ChinookModel(Model):
 
     def _past(self, keys: Sequence[Key]) -> tuple[list[int], Packed | None]:
         """Return which of the settings change the past, and the model with which to go through it again."""
-        rows = [i for i, key in enumerate(keys) if key.name in BIOLOGY and (self._is_calibrated or self._has_catch)]
+        rows = [i for i, key in enumerate(keys) if key.calibrates and (self._is_calibrated or self._has_catch)]
         return rows, Packed(self._inputs, [patch_for(self._inputs, keys[i]) for i in rows]) if rows else None
 
     def _refit(self, past: Packed, values: Floats) -> Fit:
@@ -89,8 +77,8 @@ class ChinookModel(Model):
         passes, tolerance = (goal.passes, goal.tolerance) if self._is_calibrated else (1, np.inf)
         return past.fit(values, self._inputs.ev, goal.sources, passes, tolerance)
 
-    def _run(self, scenario: Scenario, settings: Assignments) -> Result:
-        inputs, history = self._changed(scenario, settings), self._history
+    def run(self, request: Request) -> Findings:
+        inputs, history, settings = changed(self._inputs, request), self._history, request.settings
         check_rivers(inputs, _limited(inputs))
         rows, past = self._past([key for key, _ in settings])
         if past:
@@ -100,49 +88,48 @@ class ChinookModel(Model):
                 warn(calibration.verdict(inputs, self._goal, fit)[1])
         trace = Packed(inputs).trace(history)
         diagnostics.report_run(inputs, trace)
-        notes = [*self._caveats, *diagnostics.unit_notes(inputs, _limited(inputs))]
-        return run_result(f"{self.title}: {scenario.name}", inputs, trace, notes)
+        notes = [*self.caveats, *diagnostics.unit_notes(inputs, _limited(inputs))]
+        return run_findings(f"{self.title}: {request.name}", inputs, trace, notes)
 
-    def _plan(self, scenario: Scenario, fixed: Assignments, varied: Sequence[Key], outputs: Sequence[Key]) -> Plan:
-        inputs, usual = self._changed(scenario), self._history
+    def plan(self, request: Request, varied: Sequence[Key], outputs: Sequence[Key]) -> Plan:
+        inputs, usual = changed(self._inputs, request), self._history
         patches = [patch_for(inputs, key) for key in varied]
         limited = _limited(inputs)
         for patch in patches:
-            if patch.action in (Action.SET_CEILING, Action.SET_QUOTA):
+            if patch.action in LIMITS.values():
                 limited |= patch.years[:, None] & patch.items
         check_rivers(inputs, limited)
-        packed, sums = Packed(inputs, patches), Sums(inputs, outputs)
+        packed, sums = Packed(inputs, patches), Sums([formula(inputs, key) for key in outputs], Term.identity)
+        wanted = term_arguments(sums.terms)
         rows, past = self._past(varied)
 
-        def compute(values: Floats) -> Floats:
+        def compute(values: Floats) -> list[Floats]:
             history = usual
             if past:
                 fit = self._refit(past, values[rows])
                 diagnostics.report_batch(fit.diagnostics & Diagnostic.NOT_FITTED)
                 history = fit.history
-            totals, found = packed.project(values, history, sums.wanted)
+            totals, found = packed.project(values, history, wanted)
             diagnostics.report_batch(found)
             return sums.outputs(totals)
 
         work = len(inputs.years) * (40 * (len(inputs.stocks) + len(inputs.fisheries)) + 2 * len(inputs.rate))
-        work *= 50 if past and self._is_calibrated else 1
-        return Plan(compute, chunk=CODES.lanes * max(_CELLS_IN_A_CHUNK // work // CODES.lanes, 1))
+        passes = _PASSES_OF_A_FIT if past and self._is_calibrated else 1
+        return Plan(compute, _SECONDS_A_CELL * work * passes, lanes=CODES.lanes, most=2**16)
 
-    def _check(self) -> dict[str, Columns]:
+    def check(self) -> dict[str, Columns]:
         diagnostics.report_run(self._inputs, Packed(self._inputs).trace(self._history))
         return {}
 
-    def _calibrate(self, settings: Assignments) -> Result:
+    def calibrate(self, request: Request) -> Derived:
         goal = self._goal
         if self._files is None or not goal.free.any():
             raise InputError(
                 f"{self.title}: there is nothing to calibrate to. Give a model folder with observed_escapement.csv, "
                 "which has the columns stock, year, age, and spawners or terminal_run."
             )
-        for key, _ in settings:
-            if key.name not in BIOLOGY:
-                raise InputError(f"setting {key}: a calibration takes only {' and '.join(BIOLOGY)}. Leave it out.")
-        inputs = self._changed(Scenario(), settings)
+        self.require_calibrating(request)
+        inputs = changed(self._inputs, request)
         packed = Packed(inputs)
         fit = packed.fit(_NO_SETTINGS, np.where(goal.free, 1, inputs.ev), goal.sources, goal.passes, goal.tolerance)
         trace = packed.trace(fit.history)
@@ -154,18 +141,18 @@ class ChinookModel(Model):
         if (inputs.observed[..., OBSERVED_TOTAL] >= 0).any():
             notes.append("Totals without ages do not determine the EV scalars uniquely.")
         ev = calibration.ev_table(inputs, goal, fit.history.ev[0])
-        files = _fitted_files(self._files, ev, settings)
+        files = _fitted_files(self._files, ev, request.settings)
         tables = calibration.fit_tables(inputs, goal, fit, trace) | {"ev_scalars": ev}
-        return Result(
+        findings = Findings(
             f"{self.title}: calibration",
             tables,
             units={"observed": "fish", "modelled": "fish"},
             notes=notes,
             charts=lambda: calibration.fit_charts(tables["fit"], ev),
             files={f"model/{name}": content for name, content in folder_contents(files).items()},
-            model=ChinookModel(self.title, build(files), files),
             failed=not converged,
         )
+        return findings, ChinookEngine(self.title, build(files), files)
 
 
 def _limited(inputs: Inputs) -> Flags:

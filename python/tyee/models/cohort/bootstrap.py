@@ -5,7 +5,7 @@ import numpy as np
 from tyee.core.arrays import Array, Floats
 from tyee.core.batch import run_on_threads, thread_count
 from tyee.core.native import core
-from tyee.models.cohort.reconstruction import Reconstruction
+from tyee.models.cohort.kernel import Reconstruction
 from tyee.models.cohort.recoveries import COHORT
 
 QUANTITIES = ("impact_rate", "maturation_rate", "abundance")

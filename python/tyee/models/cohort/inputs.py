@@ -5,19 +5,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from tyee.core.arrays import Array, Columns, Floats
-from tyee.core.errors import MOST_PROBLEMS, InputError, Problems
+from tyee.core.errors import InputError, Problems
 from tyee.core.native import core
-from tyee.core.record import warn
 from tyee.formats.rmis.reader import Releases, read_tags
 from tyee.io.folder import Folder
 from tyee.io.tally import Tally
+from tyee.models.cohort.diagnostics import check_legal_shares, warn_of_broods
 from tyee.models.cohort.matching import Rules
 from tyee.models.cohort.options import Options
 from tyee.models.cohort.recoveries import Tags, sort_tags
-from tyee.models.cohort.tables import ANY, ESCAPEMENT, OCEAN, Tables, read_tables, rmis_paths
-
-_FEW_LEGAL = 0.1
-_NONE_LEGAL = 1e-16  # 1 - Phi, as the studies compute it, is 0 from here down
+from tyee.models.cohort.tables import ANY, OCEAN, Tables, read_tables, rmis_paths
 
 
 @dataclass(frozen=True)
@@ -66,17 +63,11 @@ def read_inputs(folder: Folder) -> Inputs:
     surveyed = tables.spawners["brood_year"] + tables.spawners["age"]
     last_run = int(max(found["run_year"].max(initial=0), surveyed.max(initial=0)))
     complete = broods + options.oldest_age <= last_run
-    _warn_of_broods(broods, complete, last_run, tags.cells)
+    warn_of_broods(broods, complete, last_run, tags.cells)
     per_month = tables.mortality_column == "monthly_mortality"
     return Inputs(
         options, broods, released, complete, tags, hooking, lengths, natural_mortality, per_month, tally.columns()
     )
-
-
-def years_text(years: Array) -> str:
-    """List years, with each run of them as first-last."""
-    runs = np.split(years, np.flatnonzero(np.diff(years) > 1) + 1)
-    return ", ".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
 
 
 def _broods(releases: Releases, options: Options, folder: Folder) -> tuple[Array, Floats]:
@@ -141,23 +132,7 @@ def _hooking(all_cells: Columns, lengths: Floats, tables: Tables, options: Optio
 
     legal = core.cohort.legal_shares(limit=limit, mean=mean, sd=sd) if len(limit) else limit
 
-    def describe(i: int) -> str:
-        where = f"{cells['fishery'][i]}, run_year {cells['run_year'][i]}, month {cells['month'][i]}"
-        return f"{where}, age {cells['age'][i]} (limit {limit[i]:g}, mean length {mean[i]:g}, sd {sd[i]:g})"
-
-    for i in np.flatnonzero(legal < _NONE_LEGAL)[: MOST_PROBLEMS + 1].tolist():
-        problem = (
-            f"no fish is legal in {describe(i)}, yet some were landed. Check the limit, the lengths and their units."
-        )
-        problems.add(tables.size_limits.place, problem)
-    problems.raise_if_any()
-    if few := int(cells["tags"][legal < _FEW_LEGAL].sum()):
-        least = int(legal.argmin())
-        warn(
-            f"{few:,} of {cells['tags'].sum():,} ocean recoveries come from where under {_FEW_LEGAL:.0%} of the fish "
-            f"were legal, so each stands for many released fish. The least is {legal[least]:.2g}, in {describe(least)}."
-        )
-
+    check_legal_shares(cells, legal, (limit, mean, sd), tables.size_limits.place)
     hooking = {}
     for name, values, inland in (
         ("size_limit", limit, 0.0),
@@ -168,17 +143,3 @@ def _hooking(all_cells: Columns, lengths: Floats, tables: Tables, options: Optio
         hooking[name] = np.full(len(at_sea), inland)
         hooking[name][at_sea] = values
     return hooking
-
-
-def _warn_of_broods(broods: Array, complete: Array, last_run: int, cells: Columns) -> None:
-    if not complete.all():
-        warn(
-            f"brood {years_text(broods[~complete])}: incomplete, as the recoveries end in {last_run} and the oldest "
-            "fish have yet to return. Abundance is too low, and impact and maturation rates are too high."
-        )
-    unseen = complete & ~np.isin(broods, cells["brood"][cells["type"] == ESCAPEMENT])
-    if unseen.any():
-        warn(
-            f"brood {years_text(broods[unseen])}: no spawner or hatchery return was recovered, so the rates mean "
-            "little. Check that fisheries lists the escapement codes, and that their rows have estimates."
-        )

@@ -7,74 +7,55 @@ from pathlib import Path
 import numpy as np
 
 from tyee.core.arrays import Array, from_rows
+from tyee.core.changes import Request
 from tyee.core.charts import Bars
+from tyee.core.engine import Derived, Engine
 from tyee.core.errors import InputError
-from tyee.core.model import Model
-from tyee.core.names import quote
-from tyee.core.record import recording, warn
-from tyee.core.registry import load
-from tyee.core.result import Result
-from tyee.io.files import as_path
+from tyee.core.findings import Findings
+from tyee.core.names import as_list, quote
+from tyee.core.record import warn
+from tyee.core.registry import open_engine
 from tyee.io.toml import toml_text
 from tyee.io.write import Content, csv_content, write_files
-from tyee.models.cohort.inputs import Inputs, years_text
-from tyee.models.cohort.model import CohortModel
+from tyee.models.cohort.diagnostics import years_text
+from tyee.models.cohort.inputs import Inputs
+from tyee.models.cohort.kernel import Reconstruction
 from tyee.models.cohort.monthly_tables import MeanBrood
 
 _STAMP = "# Written by tyee export, which replaces these files if it is run again. Delete this line to keep them.\n"
 _NOTABLE = 5.0  # percent
 
 
-def export(model: Model, folder: str | os.PathLike[str], *, broods: int | Iterable[int] | None = None) -> Result:
-    """Write a cohort model as a monthly model.
-
-    Parameters
-    ----------
-    model
-        A cohort model. To export it with settings, pass ``model.calibrate(settings=...).model``.
-    folder
-        Where to write. The files of an earlier export are replaced; no other file is.
-    broods
-        A brood year, or several, whose mean is taken. By default, every complete brood.
-
-    Returns
-    -------
-    Result
-        Its ``model`` is the monthly model. Its table ``agreement`` sets that model's base run beside the
-        reconstruction.
-    """
-    if not isinstance(model, CohortModel):
-        what = f"{model.title} is a {model.kind} model" if isinstance(model, Model) else f"{quote(model)} is not loaded"
-        raise InputError(f"export: {what}. Only a cohort model, from tyee.load, can be exported.")
-    path, options = as_path(folder, "export"), model._inputs.options
-    with recording(model._record) as record:
-        chosen = _chosen(model._inputs, broods)
-        reconstruction = model._reconstruct()
-        brood = MeanBrood(reconstruction, chosen, options.stock or model.title)
-        title = f"{model.title}, {'brood' if len(chosen) == 1 else 'mean of broods'} {years_text(chosen)}"
-        heading = {
-            "kind": "monthly",
-            "title": title,
-            "first_month": options.first_month,
-            "order": reconstruction.assumed.order,
-            "units": options.units.model_dump(),
-        }
-        contents: dict[Path, Content] = {path / "model.toml": _STAMP + toml_text(heading)}
-        contents |= {path / f"{name}.csv": csv_content(table) for name, table in brood.tables().items()}
-        _refuse_to_replace(path, contents)
-        write_files(contents, record.inputs)
-        notes = [f"Wrote a monthly model, from age {brood.ages[0]}, to {path}. Next: tyee compare {path} SCENARIO"]
-        result = _agreement(title, brood.totals(), load(path), notes)
-    return result._finished(model, record)
+def write_monthly(
+    title: str, reconstruction: Reconstruction, path: Path, broods: object, inputs: Iterable[Path]
+) -> Derived:
+    """Write the monthly model, load it, and set it beside the reconstruction. No file of `inputs` is replaced."""
+    options, chosen = reconstruction.inputs.options, _chosen(reconstruction.inputs, broods)
+    brood = MeanBrood(reconstruction, chosen, options.stock or title)
+    title = f"{title}, {'brood' if len(chosen) == 1 else 'mean of broods'} {years_text(chosen)}"
+    heading = {
+        "kind": "monthly",
+        "title": title,
+        "first_month": options.first_month,
+        "order": reconstruction.assumed.order,
+        "units": options.units.model_dump(),
+    }
+    contents: dict[Path, Content] = {path / "model.toml": _STAMP + toml_text(heading)}
+    contents |= {path / f"{name}.csv": csv_content(table) for name, table in brood.tables().items()}
+    _refuse_to_replace(path, contents)
+    write_files(contents, inputs)
+    monthly = open_engine(path)
+    notes = [f"Wrote a monthly model, from age {brood.ages[0]}, to {path}. Next: tyee compare {path} SCENARIO"]
+    return _agreement(title, brood.totals(), monthly, notes), monthly
 
 
-def _chosen(inputs: Inputs, broods: int | Iterable[int] | None) -> Array:
+def _chosen(inputs: Inputs, broods: object) -> Array:
     known = f"Choose from {years_text(inputs.broods)}."
     if broods is None:
         if not inputs.complete.any():
             raise InputError(f"export: no brood is complete. To use one all the same, name it with --brood. {known}")
         return np.asarray(inputs.broods[inputs.complete])
-    listed = list(broods) if isinstance(broods, Iterable) and not isinstance(broods, str) else [broods]
+    listed = as_list(broods)
     if not listed:
         raise InputError(f"export: the list of broods is empty. {known}")
     for year in listed:
@@ -100,9 +81,10 @@ def _refuse_to_replace(folder: Path, files: Iterable[Path]) -> None:
     )
 
 
-def _agreement(title: str, reconstructed: dict[str, float], monthly: Model, notes: list[str]) -> Result:
+def _agreement(title: str, reconstructed: dict[str, float], monthly: Engine, notes: list[str]) -> Findings:
     """Set the base run of the monthly model beside the reconstruction."""
-    found = monthly.run()._totals | {"recruits": float(monthly.calibrate()._tables["recruits"]["recruits"].sum())}
+    recruits = monthly.calibrate(Request())[0].tables["recruits"]["recruits"]
+    found = {**monthly.run(Request()).totals, "recruits": float(recruits.sum())}
     rows = [
         (name, value, found[name], round(100 * (found[name] / value - 1), 9) + 0.0 if value else 0.0)  # no -0
         for name, value in reconstructed.items()
@@ -117,4 +99,4 @@ def _agreement(title: str, reconstructed: dict[str, float], monthly: Model, note
     table = from_rows(("quantity", "reconstruction", "monthly_model", "percent"), rows)
     bars = Bars(title, "fish", list(reconstructed), {name: table[name] for name in ("reconstruction", "monthly_model")})
     units = {"reconstruction": "fish", "monthly_model": "fish"}
-    return Result(title, {"agreement": table}, notes=notes, units=units, charts=lambda: [bars], model=monthly)
+    return Findings(title, {"agreement": table}, notes=notes, units=units, charts=lambda: [bars])

@@ -10,7 +10,7 @@ from tyee.core.arrays import Array, Columns, Floats, as_columns, from_rows
 from tyee.core.errors import InputError
 from tyee.core.names import MONTHS
 from tyee.core.record import warn
-from tyee.models.cohort.reconstruction import Reconstruction
+from tyee.models.cohort.kernel import Reconstruction
 from tyee.models.cohort.tables import ESCAPEMENT, OCEAN, RIVER
 
 _SPAWNERS = "spawners"

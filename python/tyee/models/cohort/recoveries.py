@@ -7,7 +7,7 @@ import numpy as np
 
 from tyee.core.arrays import Array, Columns, Floats
 from tyee.core.errors import Problems
-from tyee.core.names import fold
+from tyee.core.names import fold, name_some
 from tyee.core.native import Codes, core
 from tyee.formats.rmis.reader import NO_EXPANSION, age_at_sea
 from tyee.io.tally import Tally
@@ -19,7 +19,6 @@ COHORT = Codes(core.tyee_cohort_codes)
 #: The step of the model year in which the mature run leaves: the one after its twelve months.
 RUN: int = COHORT.mature_run - 1
 _SURVEY = "spawning grounds"
-_MOST_NAMED = 8
 
 
 @dataclass(frozen=True)
@@ -117,8 +116,7 @@ def _places(found: Columns, kept: Array, tables: Tables, tally: Tally) -> tuple[
 
 def _commonest(counts: Counter[str]) -> str:
     ranked = sorted(counts.items(), key=lambda item: (-item[1], item[0]))
-    named = [f"{name}: {rows:,}" for name, rows in ranked[:_MOST_NAMED]]
-    return "; ".join(named + [f"{len(counts) - _MOST_NAMED} more"] * (len(counts) > _MOST_NAMED))
+    return "; ".join(name_some([f"{name}: {rows:,}" for name, rows in ranked], rest="{} more"))
 
 
 def _spawners(broods: Array, tables: Tables, options: Options, tally: Tally) -> Columns:

@@ -7,11 +7,10 @@ import pandas as pd
 
 from tyee.core.arrays import Array, Columns, Floats, as_columns, ratio
 from tyee.core.charts import Chart, Lines, Series
-from tyee.core.model import Model
-from tyee.core.result import Breakdown, Result
+from tyee.core.findings import Breakdown, Findings
 from tyee.models.cohort import bootstrap
-from tyee.models.cohort.inputs import years_text
-from tyee.models.cohort.reconstruction import Cohorts, Reconstruction
+from tyee.models.cohort.diagnostics import years_text
+from tyee.models.cohort.kernel import Cohorts, Reconstruction
 from tyee.models.cohort.recoveries import RUN
 from tyee.models.cohort.tables import ESCAPEMENT
 
@@ -22,7 +21,7 @@ _DEATHS = ("landed", "release_deaths", "drop_off_deaths", "induced")
 _IN_FISH = (*_DEATHS, "escapement", "abundance", "impacts", "natural_deaths", "mature", "released", "recruits")
 
 
-def result(title: str, model: Reconstruction, calibrated: Model | None = None) -> Result:
+def findings_of_broods(title: str, model: Reconstruction) -> Findings:
     """Build every table of a reconstruction."""
     inputs, cohorts, cells = model.inputs, model.cohorts(), _cells(model)
     by_age = {
@@ -51,7 +50,7 @@ def result(title: str, model: Reconstruction, calibrated: Model | None = None) -
             f"The intervals are the middle 95% of {model.assumed.replicates:,} replicates (seed {model.assumed.seed}), "
             "and show the sampling of tags alone."
         )
-    return Result(
+    return Findings(
         title,
         tables,
         totals={name: float(cells[name].sum()) for name in _TOTALS},
@@ -60,7 +59,6 @@ def result(title: str, model: Reconstruction, calibrated: Model | None = None) -
         notes=notes,
         shown=[name for name in ("rates", "intervals") if name in tables],
         charts=lambda: _charts(model, cohorts, intervals),
-        model=calibrated,
     )
 
 

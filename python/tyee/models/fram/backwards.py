@@ -9,17 +9,17 @@ import numpy as np
 
 from tyee.core.arrays import Array, Columns, Floats, as_columns
 from tyee.core.errors import InputError, NoSolutionError, Problems
-from tyee.core.keys import Key
+from tyee.core.keys import Selection
 from tyee.formats.fram.opening import open_database
 from tyee.io.columns import Column
 from tyee.io.tables import read_table
 from tyee.models.fram import layout as at
 from tyee.models.fram.grids import COHORT, Grid
+from tyee.models.fram.inputs import Stored
 from tyee.models.fram.kernel import add_up
 from tyee.models.fram.outcome import Outcome
-from tyee.models.fram.outputs import escapement_terms
-from tyee.models.fram.stored import Stored
-from tyee.models.fram.tables import labelled
+from tyee.models.fram.results import with_ids
+from tyee.models.fram.variables import escapement_terms
 
 _WITHIN = 1.0  # fish: FRAM's own test of a solution
 _PLAIN_ROUNDS, _MOST_ROUNDS = 5, 100
@@ -47,7 +47,7 @@ def read_targets(path: Path, stored: Stored) -> list[Target]:
     table, targets, problems = read_table(path, columns), [], Problems()
     for row in range(len(table)):
         with problems.gather():
-            key = Key(table.where(row, "stock"), "escapement", (("stock", table["stock"][row]),))
+            key = Selection(table.where(row, "stock"), (("stock", table["stock"][row]),))
             cohorts = np.flatnonzero(stored.labels.stocks(key)) * len(shape.ages) + shape.ages.index(table["age"][row])
             targets.append(Target(table.where(row), cohorts, float(table["escapement"][row])))
     problems.raise_if_any()
@@ -189,7 +189,7 @@ def fit_tables(outcome: Outcome, start: at.Inputs, targets: list[Target]) -> dic
     wanted = np.array([target.escapement for target in targets])
     met = np.array([escaped[target.cohorts].sum() for target in targets])
     return {
-        "recruit_scalers": labelled(
+        "recruit_scalers": with_ids(
             stored.labels,
             stored.shape.keys_at(cohorts, COHORT),
             starting_scaler=start.biology[cohorts, at.RECRUIT_SCALER],

@@ -12,6 +12,7 @@ from tyee.core.names import fold, quote
 from tyee.core.record import warn
 from tyee.formats.fram.database import Database, subset
 from tyee.formats.fram.opening import open_database
+from tyee.io.files import as_path
 from tyee.io.tables import Table
 from tyee.models.fram.grids import Shape
 
@@ -41,6 +42,11 @@ def open_runs(path: Path) -> Database:
     if not database.has("RunID"):
         raise InputError(f"{path}: not a FRAM database: the table RunID is missing. Name one that holds a run.")
     return database
+
+
+def open_base_period(path: object) -> Database | None:
+    """Open the database that a user names as the base period, if any."""
+    return None if path is None else open_database(as_path(path, "base period"))
 
 
 def _run_rows(database: Database) -> Table:

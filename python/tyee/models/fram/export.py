@@ -13,10 +13,10 @@ from tyee.formats.fram.schema import SCHEMA
 from tyee.io.tables import Table
 from tyee.models.fram import layout as at
 from tyee.models.fram.grids import COHORT, OPENING, Grid, Shape
+from tyee.models.fram.inputs import Stored
 from tyee.models.fram.outcome import COHORTS, MORTALITY, Outcome
-from tyee.models.fram.outputs import whole_fishery
 from tyee.models.fram.regulations import CELL, option_name
-from tyee.models.fram.stored import Stored
+from tyee.models.fram.variables import whole_fishery
 
 #: Every table that framrsquared asks for; RunOptions is empty unless a correction is off.
 WRITTEN = tuple(name for name in SCHEMA if name != "StartCohort")

@@ -7,8 +7,8 @@ import numpy as np
 
 from tyee.core.arrays import Array, Flags, Floats
 from tyee.core.errors import MOST_PROBLEMS, Problems
-from tyee.core.keys import range_problem
 from tyee.core.record import warn
+from tyee.core.variables import range_problem
 from tyee.io.tables import Table
 
 COHORT = ("StockID", "Age")

@@ -1,11 +1,11 @@
 """The ids and names of stocks, fisheries, steps and ages, and what a key selects of them."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
 from tyee.core.arrays import Array, Columns, Flags
-from tyee.core.keys import Key, select
+from tyee.core.keys import Selection
 from tyee.core.names import fold
 from tyee.formats.fram.database import Database, subset
 from tyee.io.tables import Table
@@ -33,7 +33,7 @@ class Labels:
             "fishery": (np.arange(1, shape.fisheries + 1),),
             "step": (np.arange(1, shape.steps + 1),),
         }
-        self._masks: dict[tuple[str, str], Flags] = {}
+        self._masks: dict[tuple[str, object], Flags] = {}
         for label, (name, id_column, version, columns, base_version) in _TABLES.items():
             wanted = {version: described[base_version][0]} if np.isfinite(described[base_version]).any() else {}
             for database in databases:
@@ -73,27 +73,21 @@ class Labels:
         step, fishery = divmod(int(opening), self.shape.fisheries)
         return f"{self.describe('fishery', fishery)}, step {step + 1}"
 
-    def chosen(self, place: str, label: str, wanted: Iterable[str] | None) -> Flags:
-        """Mark what a key of a scenario names; None names all."""
-        if wanted is None:
-            return np.ones(len(self._labels[label][0]), dtype=bool)
-        return select(place, label, wanted, *self._labels[label])
-
-    def mask(self, key: Key, label: str) -> Flags:
-        """Mark what a setting or an output selects by one label. An optimiser asks the same again and again."""
-        asked = (label, dict(key.narrowed).get(label, ""))
+    def mask(self, key: Selection, label: str) -> Flags:
+        """Mark what a change, a setting or an output selects by one label. A search asks again and again."""
+        asked = (label, key.wanted(label))
         if asked not in self._masks:
-            self._masks[asked] = key.mask(len(self._labels[label][0]), {label: self._labels[label]})
+            self._masks[asked] = key.mask({label: self._labels[label]})
         return self._masks[asked]
 
-    def stocks(self, key: Key) -> Flags:
+    def stocks(self, key: Selection) -> Flags:
         """Mark the stocks that a key selects."""
         return self.mask(key, "stock") & self.mask(key, "mark")
 
-    def cohorts(self, key: Key) -> Flags:
+    def cohorts(self, key: Selection) -> Flags:
         """Mark the cohorts that a key selects."""
         return (self.stocks(key)[:, None] & self.mask(key, "age")).ravel()
 
-    def openings(self, key: Key) -> Flags:
+    def openings(self, key: Selection) -> Flags:
         """Mark the openings that a key selects."""
         return (self.mask(key, "step")[:, None] & self.mask(key, "fishery")).ravel()

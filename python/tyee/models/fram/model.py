@@ -1,82 +1,69 @@
-"""A run of a FRAM database as a Model."""
+"""A run of a FRAM database as an Engine."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import cache, partial
 from pathlib import Path
 
+import numpy as np
+
 from tyee.core.arrays import Columns, Floats
 from tyee.core.batch import Plan
+from tyee.core.changes import Request
+from tyee.core.engine import Derived, Engine
+from tyee.core.findings import Findings
 from tyee.core.keys import Key
-from tyee.core.model import Assignments, Model
 from tyee.core.native import CODES
-from tyee.core.result import Result
-from tyee.core.scenario import Scenario
-from tyee.formats.fram.opening import open_database
+from tyee.core.sums import Sums
+from tyee.core.variables import Variables
 from tyee.formats.fram.write import write_csv_table, write_sqlite
-from tyee.models.fram import backwards, tables
+from tyee.io.write import Content
+from tyee.models.fram import backwards, results
 from tyee.models.fram import layout as at
-from tyee.models.fram.catalogue import choose_run, list_runs, open_runs
-from tyee.models.fram.changes import apply_scenario
-from tyee.models.fram.edits import Program, offered_settings
+from tyee.models.fram.catalogue import choose_run, list_runs, open_base_period, open_runs
+from tyee.models.fram.changes import FramChange, Program
+from tyee.models.fram.diagnostics import run_once, screen_batch
 from tyee.models.fram.export import WRITTEN, database_tables
+from tyee.models.fram.inputs import Stored, read_run
 from tyee.models.fram.kernel import add_up
-from tyee.models.fram.outcome import run_once, screen_batch
-from tyee.models.fram.outputs import OUTPUTS, Sums, whole_fishery
 from tyee.models.fram.recorded import beside_recorded
 from tyee.models.fram.regulations import option_name
-from tyee.models.fram.stored import Stored, read_run
+from tyee.models.fram.variables import OUTPUTS, Formulas, packed, settings_of, whole_fishery
 
-_CELLS_PER_CALL = 5_000_000
+_SECONDS_A_CELL = 4e-9
 
 
-def load(path: Path, run_id: int | None, base_period: Path | None) -> Model:
+def load(path: Path, run_id: int | None, base_period: object) -> Engine:
     """Open one run of a database."""
     database = open_runs(path)
-    run = choose_run(database, run_id)
-    return FramModel(read_run(database, run, open_database(base_period) if base_period else None))
+    return FramEngine(read_run(database, choose_run(database, run_id), open_base_period(base_period)))
 
 
-class FramModel(Model):
+class FramEngine(Engine):
     """FRAM's forward run for Chinook or coho."""
 
     kind = "fram"
+    change_schema = FramChange
 
     def __init__(self, stored: Stored) -> None:
         title = f"FRAM {'Chinook' if stored.shape.chinook else 'coho'} {stored.run.title}"
-        super().__init__(title, offered_settings(stored.shape), OUTPUTS)
+        super().__init__(title, Variables(settings_of(stored.shape), OUTPUTS))
         self._stored = stored
 
-    def _inputs(self, scenario: Scenario | None, settings: Assignments) -> at.Inputs:
-        """Return the stored inputs as a scenario and then some single settings leave them."""
-        inputs = self._stored.inputs.copy()
-        if scenario is not None:
-            apply_scenario(scenario, inputs, self._stored.editor)
-        numbers = []
-        for key, value in settings:
-            if isinstance(value, str):
-                inputs.corrected = value == "on"
-            else:
-                numbers.append((key, value))
-        edits = self._stored.editor.of_settings([key for key, _ in numbers], inputs)
-        for edit, (_, value) in zip(edits, numbers, strict=True):
-            edit.apply(inputs, value)
-        return inputs
-
-    def _run(self, scenario: Scenario, settings: Assignments) -> Result:
+    def run(self, request: Request) -> Findings:
         stored = self._stored
-        outcome = run_once(stored, self._inputs(scenario, settings))
-        totals, made = tables.run_tables(outcome)
-        return Result(
-            f"{self.title}: {scenario.name}",
+        outcome = run_once(stored, stored.editor.changed(stored.inputs, request))
+        totals, made = results.run_tables(outcome)
+        return Findings(
+            f"{self.title}: {request.name}",
             made,
             totals=totals,
-            breakdown=tables.breakdown(made["catch"], made["escapement"], whole_fishery(outcome.inputs)),
-            units=tables.UNITS,
+            breakdown=results.breakdown(made["catch"], made["escapement"], whole_fishery(outcome.inputs)),
+            units=results.UNITS,
             shown=["summary", "stocks"],
             notes=self._notes(outcome.inputs),
-            charts=lambda: tables.charts(made, stored.labels),
-            database=lambda path: write_sqlite(database_tables(outcome, scenario.name), path),
+            charts=lambda: results.charts(made, stored.labels),
+            as_one_file=_as_database(partial(database_tables, outcome, request.name)),
         )
 
     def _notes(self, inputs: at.Inputs) -> list[str]:
@@ -88,18 +75,18 @@ class FramModel(Model):
         option = option_name(stored.shape)
         return [f"This was computed with {option} on. The run's name lacks {prefix}, so FRAM may have had it off."]
 
-    def _check(self) -> dict[str, Columns]:
+    def check(self) -> dict[str, Columns]:
         outcome = run_once(self._stored, self._stored.inputs)
         return {"runs": list_runs(open_runs(self._stored.path)), **beside_recorded(outcome)}
 
-    def _calibrate(self, settings: Assignments) -> Result:
-        return self._fit(backwards.stored_targets(self._stored), settings)
+    def calibrate(self, request: Request) -> Derived:
+        return self._fit(backwards.stored_targets(self._stored), request)
 
-    def _meet(self, targets: Path, settings: Assignments) -> Result:
-        return self._fit(backwards.read_targets(targets, self._stored), settings)
+    def meet_targets(self, request: Request, targets: Path) -> Derived:
+        return self._fit(backwards.read_targets(targets, self._stored), request)
 
-    def _fit(self, targets: list[backwards.Target], settings: Assignments) -> Result:
-        start = self._inputs(None, settings)
+    def _fit(self, targets: list[backwards.Target], request: Request) -> Derived:
+        start = self._stored.editor.changed(self._stored.inputs, request)
         fitted = replace(self._stored, inputs=backwards.fit_recruits(self._stored, start, targets))
         outcome = run_once(fitted, fitted.inputs)
         made = backwards.fit_tables(outcome, start, targets)
@@ -109,27 +96,32 @@ class FramModel(Model):
             write_csv_table(name, database()[name], path)
 
         gap = max(abs(made["targets"]["gap"]))
-        return Result(
+        findings = Findings(
             f"{self.title}: recruit scalers that meet the escapement targets",
             made,
             units=dict.fromkeys(("recruits", "target", "gap"), "fish"),
             notes=[f"{len(targets)} target(s) met; the largest gap is {gap:.1g} fish."],
-            charts=lambda: tables.fit_charts(made["recruit_scalers"]),
+            charts=lambda: results.fit_charts(made["recruit_scalers"]),
             files={f"model/{name}.csv": partial(write_table, name) for name in WRITTEN},
-            database=lambda path: write_sqlite(database(), path),
-            model=FramModel(fitted),
+            as_one_file=_as_database(database),
         )
+        return findings, FramEngine(fitted)
 
-    def _plan(self, scenario: Scenario, fixed: Assignments, varied: Sequence[Key], outputs: Sequence[Key]) -> Plan:
+    def plan(self, request: Request, varied: Sequence[Key], outputs: Sequence[Key]) -> Plan:
         stored = self._stored
-        inputs = self._inputs(scenario, fixed)
-        program = Program(stored.editor.of_settings(varied, inputs), inputs)
-        sums = Sums(outputs, stored.labels, stored.base, inputs)
-        arguments = stored.kernel.arguments(inputs, program.varied)
+        inputs = stored.editor.changed(stored.inputs, request)
+        open_now = inputs.fished
+        program = Program([stored.editor.edit(key, inputs, open_now) for key in varied], inputs)
+        sums = Sums(map(Formulas(stored.labels, stored.base, inputs).of, outputs))
+        arguments, terms = stored.kernel.arguments(inputs, program.varied), packed(sums.terms)
 
         def compute(settings: Floats) -> Floats:
-            totals, faults, lowest = add_up(arguments, program.values(settings), sums.terms)
-            return screen_batch(sums.outputs(totals), faults, lowest, stored.labels)
+            totals, faults, lowest = add_up(arguments, program.values(settings), terms)
+            return screen_batch(np.array(sums.outputs(totals)), faults, lowest, stored.labels)
 
-        work = len(stored.base.cells.cohort) + len(inputs.values)
-        return Plan(compute, chunk=CODES.lanes * max(1, min(256, _CELLS_PER_CALL // (CODES.lanes * work))))
+        cost = _SECONDS_A_CELL * (len(stored.base.cells.cohort) + len(inputs.values))
+        return Plan(compute, cost, lanes=CODES.lanes, most=8192)
+
+
+def _as_database(tables: Callable[[], Mapping[str, Columns]]) -> dict[str, Content]:
+    return dict.fromkeys((".db", ".sqlite"), lambda path: write_sqlite(tables(), path))

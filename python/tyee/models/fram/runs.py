@@ -2,28 +2,39 @@
 
 import os
 from collections.abc import Sequence
+from pathlib import Path
 
 import numpy as np
 
 from tyee.core.arrays import Columns, from_rows
+from tyee.core.changes import Request
+from tyee.core.comparison import compare_findings
 from tyee.core.errors import InputError
+from tyee.core.findings import Findings
+from tyee.core.model import Result, finish
+from tyee.core.names import name_some
 from tyee.core.record import recording, warn
-from tyee.core.result import Result
 from tyee.formats.fram.database import Database
-from tyee.formats.fram.opening import open_database
 from tyee.io.files import as_path
-from tyee.models.fram import tables
-from tyee.models.fram.catalogue import Run, choose_run, holds_base_period, open_runs, shape_of, size_checked
+from tyee.models.fram.catalogue import (
+    Run,
+    choose_run,
+    holds_base_period,
+    list_runs,
+    open_base_period,
+    open_runs,
+    shape_of,
+    size_checked,
+)
 from tyee.models.fram.differences import HEADINGS, changed_inputs
 from tyee.models.fram.grids import COHORT, Shape
+from tyee.models.fram.inputs import read_run
 from tyee.models.fram.labels import Labels
-from tyee.models.fram.model import FramModel
+from tyee.models.fram.model import FramEngine
 from tyee.models.fram.recorded import Recorded
 from tyee.models.fram.regulations import CELL, read_regulations
-from tyee.models.fram.stored import read_run
-from tyee.studies.comparison import compare_results
+from tyee.models.fram.results import breakdown, with_ids
 
-_MOST_NAMED = 5
 _WITH_IDS = ("StockRecruit", "FisheryScalers", "NonRetention", "StockFisheryRateScaler", "SizeLimits", "SLRatio")
 
 
@@ -56,14 +67,24 @@ def compare_runs(
     if len(run_ids) < 2:
         raise InputError("compare_runs: there is nothing to compare. Give at least two run ids.")
     with recording() as record:
-        database = open_runs(as_path(path, "database"))
-        other = None if base_period is None else open_database(as_path(base_period, "base period"))
-        result = _compare(database, [choose_run(database, run_id) for run_id in run_ids], other, by)
-    return result._finished(None, record)
+        findings = side_by_side(as_path(path, "database"), run_ids, base_period, by)
+    return finish(findings, record)
 
 
-def _compare(database: Database, runs: list[Run], other: Database | None, by: Sequence[str]) -> Result:
-    first, *others = runs
+def runs_to_choose_from(path: Path, base_period: object) -> Findings | None:
+    """List the runs of a database that does not stand for one model."""
+    runs, notes = list_runs(open_runs(path)), []
+    if len(runs["run_id"]) > 1:
+        notes.append("To check a run, and list its settings and outputs, choose it with --run-id.")
+    if base_period is None and not runs["has_base_period"].all():
+        notes.append("A run whose base period is not here can be compared. To compute it, add --base-period.")
+    return Findings(f"The runs of {path}", {"runs": runs}, notes=notes) if notes else None
+
+
+def side_by_side(path: Path, run_ids: Sequence[int], base_period: object, by: Sequence[str]) -> Findings:
+    """Do the work of `compare_runs`."""
+    database, other = open_runs(path), open_base_period(base_period)
+    first, *others = runs = [choose_run(database, run_id) for run_id in run_ids]
     if stranger := next((run for run in others if run.chinook != first.chinook), None):
         raise InputError(
             f"{database.path}: {first.title} and {stranger.title} are of different species. Choose others."
@@ -84,20 +105,21 @@ def _compare(database: Database, runs: list[Run], other: Database | None, by: Se
         stored = [read_run(database, run, other) for run in runs]
         for each in stored[1:]:
             each.labels.take_names(stored[0].labels)  # rows are joined on ids, which two base periods may name apart
-        results = [FramModel(each).run() for each in stored]
+        results = [FramEngine(each).run(Request()) for each in stored]
         note = "Each run was computed again from its inputs."
     else:
         results = [result for run in runs if (result := _as_recorded(database, run, labels))]
         note = "The base period is not in this database, so these are the results that it stores."
     if len(results) == len(runs):
         named = [(run.title, result) for run, result in zip(others, results[1:], strict=True)]
-        compared = compare_results(title, results[0], named, by)
+        compared = compare_findings(title, results[0], named, by)
     else:
-        compared = Result(title, {})
+        compared = Findings(title, {})
         note = "The database holds neither the base period nor the results of every run, so only inputs are compared."
-    compared._tables["changed_inputs"] = changed = from_rows(("scenario", *HEADINGS), rows)
-    compared._shown += ["changed_inputs"] if rows or not compared._shown else []
-    compared._notes += [note, _in_brief(changed)]
+    compared.tables["changed_inputs"] = changed = from_rows(("scenario", *HEADINGS), rows)
+    if rows or not compared.shown:
+        compared.shown = [*compared.shown, "changed_inputs"]
+    compared.notes = [*compared.notes, note, _in_brief(changed)]
     return compared
 
 
@@ -105,8 +127,9 @@ def _in_brief(changed: Columns) -> str:
     """Count the changed inputs, and name the first fisheries that are set in another way."""
     flags = [i for i, name in enumerate(changed["input"]) if name == "FisheryFlag"]
     named = [f"Fishery {changed['fishery'][i]}, step {changed['step'][i]}: {changed['meaning'][i]}." for i in flags]
-    more = [f"And {len(named) - _MOST_NAMED} more flags."] * (len(named) > _MOST_NAMED)
-    return " ".join([f"{len(changed['input']):,} input(s) differ.", *named[:_MOST_NAMED], *more])
+    return " ".join(
+        [f"{len(changed['input']):,} input(s) differ.", *name_some(named, rest="And {} more flags.", most=5)]
+    )
 
 
 def _common_shape(database: Database, runs: list[Run]) -> Shape:
@@ -127,14 +150,14 @@ def _common_shape(database: Database, runs: list[Run]) -> Shape:
     return size_checked(Shape(runs[0].chinook, *map(max, zip(*sizes, strict=True))), database.path)
 
 
-def _as_recorded(database: Database, run: Run, labels: Labels) -> Result | None:
+def _as_recorded(database: Database, run: Run, labels: Labels) -> Findings | None:
     """Return what the database stores for a run. Rates and whole-fishery numbers need the base period."""
     recorded, shape = Recorded(database, run.id, labels.shape), labels.shape
     if not recorded:
         return None
     measures = {"landed": recorded.landed, "induced": recorded.induced}
-    catch: Columns = tables.labelled(labels, shape.keys_at(recorded.cells, CELL), **measures)
+    catch: Columns = with_ids(labels, shape.keys_at(recorded.cells, CELL), **measures)
     escaped = shape.keys_at(recorded.cohorts, ("TimeStep", *COHORT))
-    escapement = tables.labelled(labels, escaped, escapement=recorded.escapement)
+    escapement = with_ids(labels, escaped, escapement=recorded.escapement)
     totals = {name: float(values.sum()) for name, values in (measures | {"escapement": recorded.escapement}).items()}
-    return Result(run.title, {"catch": catch}, totals=totals, breakdown=tables.breakdown(catch, escapement))
+    return Findings(run.title, {"catch": catch}, totals=totals, breakdown=breakdown(catch, escapement))

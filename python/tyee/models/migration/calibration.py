@@ -1,24 +1,22 @@
 """What ``calibrate`` does with a migration model: the fit, the regression of Z on effort, or both."""
 
-from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
 from tyee.core.charts import Chart
 from tyee.core.errors import InputError
-from tyee.core.keys import Key
-from tyee.core.model import Assignments, Model
-from tyee.core.result import Result
+from tyee.core.findings import Findings
+from tyee.core.keys import Assignments, Key
 from tyee.io.tables import Table
 from tyee.models.migration import cohorts
 from tyee.models.migration.fit import fit
-from tyee.models.migration.inputs import PROPORTIONAL, Inputs, files, layout
+from tyee.models.migration.inputs import Inputs, files, layout
 from tyee.models.migration.observations import RETURNS, read_observations
 from tyee.models.migration.parameters import list_parameters, with_cells, with_values
 from tyee.models.migration.regression import regress
 
-# The settings that a calibration takes, each with its table and column.
+# The table and the column of each setting that bears on a calibration.
 _CELLS = {
     "natural_mortality": ("mortality", "rate"),
     "release_mortality": ("fishing", "release_mortality"),
@@ -26,10 +24,8 @@ _CELLS = {
 }
 
 
-def calibrate(title: str, inputs: Inputs, settings: Assignments, make: Callable[[str, Inputs], Model]) -> Result:
-    """Calibrate a model. `make` turns inputs into a Model."""
-    if inputs.config.form == PROPORTIONAL:
-        raise InputError(f"{title}: Proportional Migration takes its base year as it is, and fits nothing. Use run.")
+def calibrate(title: str, inputs: Inputs, settings: Assignments) -> tuple[Findings, str, Inputs]:
+    """Calibrate a model. Also returns the title and the inputs of the fitted one."""
     for key, value in settings:
         inputs = _with_setting(inputs, key, value)
     system = cohorts.build(inputs)
@@ -48,30 +44,28 @@ def calibrate(title: str, inputs: Inputs, settings: Assignments, make: Callable[
             raise InputError(f"{inputs['survival'].place}: {problem}")
         found = fit(inputs, system, parameters, observations)
         inputs = with_values(inputs, parameters, found.values)
-        parts.append(Result("", found.tables(), notes=found.notes(), charts=lambda: [found.chart()]))
+        parts.append(Findings("", found.tables(), notes=found.notes(), charts=lambda: [found.chart()]))
     if len(cpue):
         parts.append(regress(cpue["effort"], cpue["cpue_before"], cpue["cpue_after"], cpue.place))
 
     def charts() -> list[Chart]:
-        return [chart for part in parts for chart in part._pictures()]
+        return [chart for part in parts for chart in part.charts()]
 
     fitted = bool(parameters and observations)
     name = f"{title.removesuffix(', fitted')}, fitted" if fitted else title
-    return Result(
+    findings = Findings(
         f"{title}: calibration",
-        {table: columns for part in parts for table, columns in part._tables.items()},
-        notes=[note for part in parts for note in part._notes],
-        shown=[table for part in parts for table in part._shown],
+        {table: columns for part in parts for table, columns in part.tables.items()},
+        notes=[note for part in parts for note in part.notes],
+        shown=[table for part in parts for table in part.shown],
         charts=charts,
-        files={f"model/{file}": content for file, content in files(inputs, name).items()} if fitted else None,
-        model=make(name, inputs),
+        files={f"model/{file}": content for file, content in files(inputs, name).items()} if fitted else {},
     )
+    return findings, name, inputs
 
 
 def _with_setting(inputs: Inputs, key: Key, value: float) -> Inputs:
     """Write a setting into the rows that it selects, so that the fitted model keeps it. Those rows are not fitted."""
-    if key.name not in _CELLS:
-        raise InputError(f"setting {key}: a calibration takes only {', '.join(_CELLS)}. Set it when you run the model.")
     name, column = _CELLS[key.name]
     table = inputs[name]
     if name == "mortality" and not len(table):
@@ -84,13 +78,13 @@ def _with_setting(inputs: Inputs, key: Key, value: float) -> Inputs:
     system = cohorts.build(inputs)
     rows = system.rows[name]
     items = system.fisheries if name == "fishing" else {"region": system.regions}
-    mask = key.mask(rows.shape[0], {"step": system.steps})[:, None, None]
-    mask = mask & key.mask(rows.shape[1], system.cohorts)[:, None] & key.mask(rows.shape[2], items)
+    mask = key.mask({"step": system.steps})[:, None, None]
+    mask = mask & key.mask(system.cohorts)[:, None] & key.mask(items)
     chosen = np.setdiff1d(rows[mask], [-1])
     if len(split := np.intersect1d(chosen, rows[~mask])):
-        raise InputError(f"setting {key}: it selects only a part of {table.where(split[0])}. Split that row.")
+        raise InputError(f"{key.place}: it selects only a part of {table.where(split[0])}. Split that row.")
     if not len(chosen) or (name == "mortality" and (rows[mask & ~system.escapement] < 0).any()):
-        raise InputError(f"setting {key}: {table.place} has no row for some of what it selects. Add the rows.")
+        raise InputError(f"{key.place}: {table.place} has no row for some of what it selects. Add the rows.")
     table = with_cells(table, column, chosen.tolist(), table[column][chosen] * value if name == "initial" else value)
     if name != "fishing":
         table = with_cells(table, "fit", chosen.tolist(), "no")

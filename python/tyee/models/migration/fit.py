@@ -10,18 +10,18 @@ from tyee.core import limits
 from tyee.core.arrays import Columns, Flags, Floats, as_columns
 from tyee.core.charts import Chart, Lines, Series
 from tyee.core.errors import InputError
+from tyee.core.names import name_some
 from tyee.core.record import warn
 from tyee.models.migration.fates import LANDED, list_fates
 from tyee.models.migration.inputs import Inputs
+from tyee.models.migration.kernel import Program, Tally
 from tyee.models.migration.observations import RETURNS, Observations
 from tyee.models.migration.parameters import RETURN_RATE, Parameter, share_limits, with_slots
 from tyee.models.migration.poisson import Estimability, Problem, deviance_residuals, estimability, maximise
-from tyee.models.migration.program import Program, Tally
 from tyee.models.migration.system import Slots, System
 
 _CONFIDENCE = 0.95
 _POOR_FIT = 0.001  # the chance of so large a deviance
-_MOST_NAMED = 12
 
 
 @dataclass(frozen=True)
@@ -75,9 +75,8 @@ class Fit:
             f"Intervals are {_CONFIDENCE:.0%}."
         ]
         tied = [members for members in self.known.groups if len(members) > 1]
-        notes += [f"The data cannot separate {self._names(g)}: other values fit as well." for g in tied[:_MOST_NAMED]]
-        if len(tied) > _MOST_NAMED:
-            notes.append(f"The table has {len(tied) - _MOST_NAMED} more such groups.")
+        sentences = (f"The data cannot separate {self._names(group)}: other values fit as well." for group in tied)
+        notes += name_some(sentences, rest="The table has {} more such groups.")
         if unseen := [members[0] for members in self.known.groups if len(members) == 1]:
             notes.append(f"The data say nothing about {self._names(unseen)}.")
         if not self.known.groups:
@@ -97,10 +96,7 @@ class Fit:
         return Lines("Observed and expected counts", "square root of expected", "square root of observed", series)
 
     def _names(self, members: Iterable[int]) -> str:
-        names = [self.parameters[i].name for i in members]
-        if len(names) > _MOST_NAMED:
-            names[_MOST_NAMED:] = [f"and {len(names) - _MOST_NAMED} more"]
-        return "; ".join(names)
+        return "; ".join(name_some(self.parameters[i].name for i in members))
 
     @property
     def _deviance(self) -> float:
@@ -168,7 +164,7 @@ def _report_impossible(observations: Mapping[str, Observations], impossible: Fla
         here, impossible = np.split(impossible, [len(seen.first_row)])
         if here.any():
             rows = [str(seen.table.rows[seen.first_row[i]]) for i in np.flatnonzero(here)]
-            listed = ", ".join(rows[:_MOST_NAMED]) + (", ..." if len(rows) > _MOST_NAMED else "")
+            listed = ", ".join(name_some(rows))
             warn(
                 f"{seen.table.place}, row{'s' if len(rows) > 1 else ''} {listed}: the model lands no fish there, so "
                 f"the fit leaves out {seen.counts['observed'][here].sum():,.10g} fish. "

@@ -185,11 +185,5 @@ def files(inputs: Inputs, title: str) -> dict[str, Content]:
     """Return the files of a folder that loads as `inputs`."""
     config = inputs.config.model_dump(exclude={"tables", "reading"}, exclude_unset=True)
     contents: dict[str, Content] = {"model.toml": toml_text({"kind": "migration", **config, "title": title})}
-    for name, table in inputs.tables.items():
-        if len(table):
-            columns = {column: cells for column, cells in table.columns.items() if column in table.given}
-            for column in {"step", "last_step"} & set(columns):
-                columns[column] = columns[column].astype(object)
-                columns[column][table[column] == EVERY_STEP] = None
-            contents[f"{name}.csv"] = csv_content(columns)
-    return contents
+    tables = {name: inputs[name].as_given(columns) for name, columns in layout(inputs.config.form).items()}
+    return contents | {f"{name}.csv": csv_content(table) for name, table in tables.items() if len(inputs[name])}

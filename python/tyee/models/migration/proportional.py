@@ -5,6 +5,7 @@ import numpy as np
 from tyee.core import limits
 from tyee.core.arrays import Array, Flags, Floats, ratio
 from tyee.core.errors import Problems
+from tyee.core.names import name_some
 from tyee.core.record import warn
 from tyee.models.migration.cohorts import worth
 from tyee.models.migration.grid import Grid, cell_values, distinct, step_numbers
@@ -68,11 +69,9 @@ def build(inputs: Inputs, *, pooled: bool = False) -> System:
 
     initial = np.concatenate([abundance[:1], np.where(fed, 0.0, following)[:-1]])
     if len(unfed := np.argwhere(initial[1:] > 0)):
-        t, c, r = unfed[0].tolist()
-        warn(
-            f"{inputs['donors'].place}: {grid.describe(t + 1, c, r)} has no donor with survivors"
-            f"{f' (nor have {len(unfed) - 1} more)' if len(unfed) > 1 else ''}, so earlier fishing cannot change it."
-        )
+        described = (f"{grid.describe(t + 1, c, r)} has no donor with survivors" for t, c, r in unfed.tolist())
+        named = " ".join(name_some(described, rest="(nor have {} more)", most=1))
+        warn(f"{inputs['donors'].place}: {named}, so earlier fishing cannot change it.")
     empty = np.broadcast_to(0.0, abundance.shape)
     values |= {name: np.broadcast_to(value, (*abundance.shape[:2], len(fished))) for name, value in TERMS.items()}
     values |= {"rate": rate[..., fished], "initial": initial * ev[:, None], "migration": k, "mortality": empty}

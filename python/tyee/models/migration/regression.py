@@ -8,9 +8,10 @@ from numpy.typing import ArrayLike
 from tyee.core.arrays import Floats
 from tyee.core.charts import Chart, Lines, Series
 from tyee.core.errors import InputError, Problems
-from tyee.core.keys import Setting
+from tyee.core.findings import Findings
+from tyee.core.model import Result, finish
 from tyee.core.record import recording, warn
-from tyee.core.result import Result
+from tyee.core.variables import Setting
 
 _FEWEST_POINTS = 3
 _LARGEST_EFFORT = 1e15
@@ -59,17 +60,17 @@ def mortality_from_effort(
     arrays = []
     for name, (values, bounds) in given.items():
         with problems.gather():
-            arrays.append(Setting(name, "", **bounds).checked(values, name).astype(float))
+            arrays.append(Setting(name, **bounds).checked(values, name).astype(float))
     problems.raise_if_any()
     x, before, after, coverage = arrays
     if x.ndim != 1 or not x.shape == before.shape == after.shape or coverage.ndim:
         raise InputError("mortality_from_effort: give three lists of the same length, and one number as level.")
     with recording() as record:
-        result = regress(x, before, after, "effort", float(coverage))
-    return result._finished(None, record)
+        findings = regress(x, before, after, "effort", float(coverage))
+    return finish(findings, record)
 
 
-def regress(effort: Floats, before: Floats, after: Floats, place: str, level: float = 0.95) -> Result:
+def regress(effort: Floats, before: Floats, after: Floats, place: str, level: float = 0.95) -> Findings:
     """Fit the line by ordinary least squares."""
     from scipy.special import stdtrit
 
@@ -77,19 +78,19 @@ def regress(effort: Floats, before: Floats, after: Floats, place: str, level: fl
         raise InputError(f"{place}: a line with intervals needs at least {_FEWEST_POINTS} periods. Add more.")
     z = np.log(before) - np.log(after)
     centre = effort.mean()
-    spread = np.sum((effort - centre) ** 2)
-    if spread <= max((1e-12 * centre) ** 2, 1e-200):
+    sum_of_squares = np.sum((effort - centre) ** 2)
+    if sum_of_squares <= max((1e-12 * centre) ** 2, 1e-200):
         raise InputError(f"{place}: the effort is the same in every period, so it gives no slope. Add other periods.")
-    slope = np.sum((effort - centre) * z) / spread
+    slope = np.sum((effort - centre) * z) / sum_of_squares
     fitted = z.mean() + slope * (effort - centre)
     variance = np.sum((z - fitted) ** 2) / (len(z) - 2)
     quantile = stdtrit(len(z) - 2, 0.5 + level / 2)
 
     def line_error(x: Any) -> Any:
-        return np.sqrt(variance * (1 / len(z) + (x - centre) ** 2 / spread))
+        return np.sqrt(variance * (1 / len(z) + (x - centre) ** 2 / sum_of_squares))
 
     estimate = np.array([slope, z.mean() - slope * centre])
-    error = np.array([np.sqrt(variance / spread), line_error(0.0)])
+    error = np.array([np.sqrt(variance / sum_of_squares), line_error(0.0)])
     names = ["catchability", "other_losses"]
     for name in np.array(names)[estimate < 0]:
         warn(f"{place}: the estimate of {name} is negative. Check that cpue_after is of the same fish, a period later.")
@@ -112,4 +113,4 @@ def regress(effort: Floats, before: Floats, after: Floats, place: str, level: fl
         f"Z = {estimate[1]:.4g} + {slope:.4g} x effort over {len(z)} periods. other_losses is natural mortality plus "
         f"emigration. Intervals are {100 * level:g}%."
     )
-    return Result("Total mortality against effort", tables, notes=[note], charts=charts)
+    return Findings("Total mortality against effort", tables, notes=[note], charts=charts)

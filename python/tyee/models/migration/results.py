@@ -7,16 +7,15 @@ from functools import cached_property
 import numpy as np
 
 from tyee.core.arrays import Array, Columns, Floats, ratio
-from tyee.core.charts import Chart, Lines, Series
-from tyee.core.result import Breakdown, Result
+from tyee.core.charts import MOST_PANELS, Chart, Lines, Series
+from tyee.core.findings import Breakdown, Findings
 from tyee.models.migration.fates import ESCAPED, INDUCED, LANDED, MOVED, NATURAL, PRESENT, REMAINING, Fates
 from tyee.models.migration.inputs import MARKED
-from tyee.models.migration.outputs import EXPLOITATION_RATE, offered_outputs, worth
 from tyee.models.migration.system import System, by_region
+from tyee.models.migration.variables import EXPLOITATION_RATE, outputs_of, worth
 
 _FISHERY = ("fishery", "gear", "participant")
 _LABELS = ("stock", "mark", *_FISHERY, "region", "step")
-_MOST_PANELS = 6
 
 
 @dataclass(frozen=True)
@@ -27,7 +26,7 @@ class Run:
     fates: Fates
     fish: Floats
 
-    def result(self, title: str, notes: Sequence[str]) -> Result:
+    def findings(self, title: str, notes: Sequence[str]) -> Findings:
         """Build the tables."""
         summary = self._summary()
         totals = {name: float(summary[name].sum()) for name in (*self._catch, "escapement")}
@@ -40,7 +39,7 @@ class Run:
             "migration": self._migration(),
         }
         breakdown = Breakdown(self._breakdown, _LABELS, tuple(totals), apart=dict.fromkeys(_FISHERY, "escapement"))
-        return Result(title, tables, totals=totals, breakdown=breakdown, notes=notes, charts=self._charts)
+        return Findings(title, tables, totals=totals, breakdown=breakdown, notes=notes, charts=self._charts)
 
     def _total(self, kind: int, name: str = "") -> Floats:
         """Add up a kind of fate by (step, cohort, fishery or region)."""
@@ -54,7 +53,7 @@ class Run:
 
     @cached_property
     def _catch(self) -> dict[str, Floats]:
-        names = [output.name for output in offered_outputs(self.system) if "fishery" in output.columns]
+        names = [output.name for output in outputs_of(self.system) if "fishery" in output.columns]
         return {name: self._total(INDUCED if name == "induced" else LANDED, name) for name in names}
 
     def _cohorts(self, cohort: Array) -> Columns:
@@ -143,7 +142,7 @@ class Run:
         system = self.system
         stocks = list(dict.fromkeys(system.cohorts["stock"]))
         panels = {stock: system.cohorts["stock"] == stock for stock in stocks}
-        if len(stocks) > _MOST_PANELS:
+        if len(stocks) > MOST_PANELS:
             panels = {"all stocks": np.ones(system.shape[1], bool)}
         present = np.concatenate([self._total(PRESENT), self._total(REMAINING)[-1:]])
         gone = {"escaped": self._total(ESCAPED), "killed by fishing": self._catch["landed"] + self._catch["induced"]}

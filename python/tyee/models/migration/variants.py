@@ -7,7 +7,7 @@ import numpy as np
 from tyee.core import limits
 from tyee.core.arrays import ratio
 from tyee.models.migration.fates import ESCAPED, MOVED, emigration_of, list_fates
-from tyee.models.migration.program import Program
+from tyee.models.migration.kernel import Program
 from tyee.models.migration.proportional import indices
 from tyee.models.migration.system import SATURATING_LAW, Quantity, Routes, Slots, System, by_region
 

@@ -1,18 +1,21 @@
 """A batch of regulations on one calibration, written as the nodes and rows of fortran/monthly/batch.f90."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from tyee.core.arrays import Array, Floats
+from tyee.core.batch import Plan
 from tyee.core.keys import Key
 from tyee.core.native import CODES, core, raise_for_status
 from tyee.models.monthly.calibration import Calibration
 from tyee.models.monthly.coast import SPAWNERS
 from tyee.models.monthly.codes import MONTHLY, fields, never_empty, records
+from tyee.models.monthly.diagnostics import warn_of_batch
 from tyee.models.monthly.factors import DOUBTFUL_ROW, LANDED_ROW, Factors, stage_of
-from tyee.models.monthly.simulation import Season, doubt_batch
+from tyee.models.monthly.kernel import Season
 from tyee.models.monthly.sparse import add_up, starts_of_runs
 
 # The sums that every batch has.
@@ -81,12 +84,12 @@ class Batch:
             **never_empty(factors.arguments | arrays | rows),
         }
         work = len(rows["term_factors"]) + 20 * (len(factors.tail_stage) + len(nodes.month) + len(varied))
-        self.chunk = CODES.lanes * int(np.clip(5_000_000 // work, 1, 128))
+        self.plan = partial(Plan, cost=1.25e-10 * work, lanes=CODES.lanes)
 
     def __call__(self, values: Floats) -> Floats:
         sums, status = core.monthly.batch(**self._arguments, values=values.T if len(values) else np.zeros((1, 1)))
         raise_for_status(status, "evaluate")
-        doubt_batch(sums[:, _INDUCED], sums[:, _DOUBTFUL])
+        warn_of_batch(sums[:, _INDUCED], sums[:, _DOUBTFUL])
         result: Floats = sums.T[self._columns]
         return result
 

@@ -5,21 +5,18 @@ from functools import partial
 import numpy as np
 
 from tyee.core.arrays import Array, Columns, Flags, Floats, ratio
-from tyee.core.charts import Chart, Lines, Series
-from tyee.core.model import Model
+from tyee.core.charts import MOST_LINES, Chart, Lines, Series, largest, largest_bars
+from tyee.core.findings import Findings
 from tyee.core.native import core
-from tyee.core.result import Result
 from tyee.models.monthly.calibration import Calibration
 from tyee.models.monthly.catch import SEXES
 from tyee.models.monthly.coast import CATCH, RATIO, SPAWNERS, Coast
-from tyee.models.monthly.run_tables import cohort_columns, largest_bars
+from tyee.models.monthly.results import cohort_columns
 from tyee.models.monthly.sparse import add_up
 
-_MOST_LINES = 8
 
-
-def calibration_result(title: str, model: Model, coast: Coast, fit: Calibration) -> Result:
-    """Build the Result of a calibration."""
+def calibration_findings(title: str, coast: Coast, fit: Calibration) -> Findings:
+    """Build the findings of a calibration."""
     stocks = coast.stocks
     cohorts = np.arange(len(stocks.cohort_stock_age))
     number = fit.recruits(coast, coast.inputs)
@@ -51,14 +48,13 @@ def calibration_result(title: str, model: Model, coast: Coast, fit: Calibration)
         _largest_shift("a substock's share", recruits, "share_before", "share_after"),
         _largest_shift("maturation", maturation, "maturing_before", "maturing"),
     ]
-    return Result(
+    return Findings(
         title,
         tables,
         units={"recruits": "fish", "abundance": "fish"},
         notes=notes,
         shown=("recruits", "maturation"),
         charts=partial(_charts, coast, fit, recruits),
-        model=model,
     )
 
 
@@ -164,15 +160,15 @@ def _charts(coast: Coast, fit: Calibration, recruits: Columns) -> list[Chart]:
     stocks = coast.stocks
     totals = add_up(stocks.substock_stock, recruits["recruits"], 0)
     lines = []
-    for stock in np.sort(np.argsort(-totals, kind="stable")[:_MOST_LINES]):
+    title, shown = largest("Abundance", totals, MOST_LINES)
+    for stock in sorted(shown.tolist()):
         fish = np.zeros((stocks.ages[stock], 12))
         cohorts = stocks.stock_of[stocks.cohort_stock_age] == stock
         np.add.at(fish, stocks.cohort_stock_age[cohorts] - stocks.first_stock_age[stock], fit.fish[cohorts].sum(axis=1))
         lines.append(Series(stocks.names[stock], stocks.youngest[stock] + np.arange(fish.size) / 12, fish.ravel()))
-    title = "Abundance" + (f": the largest {len(lines)} stocks" if len(lines) < len(totals) else "")
     names = recruits["stock"] + ", " + recruits["substock"]
     shares = {"given": recruits["share_before"], "calibrated": np.nan_to_num(recruits["share_after"])}
     return [
         Lines(title, "age (years)", "fish", lines),
-        largest_bars("Shares of the substocks", "share of the stock's recruits", names, shares, tuple(shares)),
+        largest_bars("Shares of the substocks", "share of the stock's recruits", names, shares),
     ]

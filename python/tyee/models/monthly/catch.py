@@ -9,7 +9,6 @@ from tyee.core.errors import MOST_PROBLEMS, Problems
 from tyee.core.names import MONTHS, quote
 from tyee.io.tables import Table
 from tyee.models.monthly import days
-from tyee.models.monthly.diagnostics import doubt_rows
 from tyee.models.monthly.fisheries import Fisheries, Prices
 from tyee.models.monthly.sparse import add_up, group
 from tyee.models.monthly.stocks import Paths, Stocks, maturity_of
@@ -71,8 +70,8 @@ def build_catch(
     # Rows of no sex may be what is left of two sexes, so only an exact copy of one is doubtful.
     repeated = counted.copy()
     repeated[group(stock_age, maturity, slot, sex, np.where(sex == 2, table["number"], 0))[1]] = False
-    doubt = "repeats the stock, fishery, age, sex, maturity and month of an earlier row. Their numbers add up."
-    doubt_rows(table, repeated, None, doubt)
+    warning = "repeats the stock, fishery, age, sex, maturity and month of an earlier row. Their numbers add up."
+    table.warn_of(repeated, None, warning)
 
     rows = np.flatnonzero(counted)
     cell, first = group(stock_age[rows], maturity[rows], slot[rows])
@@ -116,8 +115,7 @@ def _doubt_landings(
     table: Table, landed: Array, slot: Array, species: Array, fisheries: Fisheries, prices: Prices
 ) -> None:
     fishery = slot // 12
-    doubt_rows(
-        table,
+    table.warn_of(
         landed & (days.by_month(fisheries.open_days).ravel()[slot] == 0),
         "month",
         lambda row: (
@@ -125,8 +123,7 @@ def _doubt_landings(
             "All fish count as legal there. Check the month, and the seasons."
         ),
     )
-    doubt_rows(
-        table,
+    table.warn_of(
         landed & np.isnan(table["weight"]) & np.isin(fishery, prices.fishery[prices.by_weight]),
         "weight",
         lambda row: (
@@ -134,5 +131,5 @@ def _doubt_landings(
             "Its yield and value are too low until the weight is given."
         ),
     )
-    doubt = "the stock is not of the fishery's species. It is landed under that fishery's own size limit."
-    doubt_rows(table, landed & (species != fisheries.species[fishery]), "stock", doubt)
+    warning = "the stock is not of the fishery's species. It is landed under that fishery's own size limit."
+    table.warn_of(landed & (species != fisheries.species[fishery]), "stock", warning)

@@ -1,19 +1,22 @@
 """A batch whose settings bear on the calibration, so that each evaluation calibrates again."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
 from tyee.core.arrays import Floats
+from tyee.core.batch import Plan
 from tyee.core.errors import InputError
 from tyee.core.keys import Key
 from tyee.core.native import CODES, core, raise_for_status
 from tyee.core.record import warn
 from tyee.models.monthly.calibration import Calibration
 from tyee.models.monthly.codes import MONTHLY, fields, never_empty
-from tyee.models.monthly.offers import MULTIPLIERS, targets
-from tyee.models.monthly.simulation import Season, doubt_batch
+from tyee.models.monthly.diagnostics import warn_of_batch
+from tyee.models.monthly.kernel import Season
 from tyee.models.monthly.sparse import ends
+from tyee.models.monthly.variables import targets
 
 
 class Draws:
@@ -28,7 +31,7 @@ class Draws:
         self._arguments = coast.arguments | season.arguments
         self._arguments |= {
             "inputs": inputs,
-            "multiplies": np.array([key.name in MULTIPLIERS for key in varied], np.int32),
+            "multiplies": np.array([key.multiplier for key in varied], np.int32),
             "target_ends": ends([len(at) for at in changed]),
             "targets": np.concatenate(changed).astype(np.int32),
             "term_ends": ends([len(at) for at in counted]),
@@ -42,7 +45,7 @@ class Draws:
         self._sums = len(sums)
         self._known = fit.overdrawn.any(), fit.left_out.any()
         self._names = ", ".join(key.text for key in varied)
-        self.chunk = int(np.clip(200_000 // len(season.fates.cohort), 1, 256))
+        self.plan = partial(Plan, cost=1e-7 * len(season.fates.cohort), most=256)
 
     def __call__(self, values: Floats) -> Floats:
         sums, diagnostics = (np.zeros((rows, values.shape[1])) for rows in (self._sums, MONTHLY.n_diagnostics))
@@ -54,7 +57,7 @@ class Draws:
             )
         raise_for_status(status, "evaluate")
         found = {name: diagnostics[row] for name, row in fields("diagnostic").items()}
-        doubt_batch(found["induced"], found["doubtful"])
+        warn_of_batch(found["induced"], found["doubtful"])
         if found["overdrawn"].any() and not self._known[0]:
             warn("In some evaluations a substock is allocated more fish than it has, and is held at zero.")
         if found["left_out"].any() and not self._known[1]:

@@ -9,9 +9,9 @@ from tyee.core.keys import Key
 from tyee.models.monthly.calibration import Calibration
 from tyee.models.monthly.coast import CATCH, RATIO
 from tyee.models.monthly.codes import MONTHLY, records
-from tyee.models.monthly.offers import MULTIPLIERS, targets
-from tyee.models.monthly.simulation import Season
+from tyee.models.monthly.kernel import Season
 from tyee.models.monthly.sparse import ends, group
+from tyee.models.monthly.variables import targets
 
 #: The rows of Factors.factor and Factors.coefficient.
 LANDED_ROW, RELEASED_ROW, DROPPED_ROW, DOUBTFUL_ROW = range(4)
@@ -106,10 +106,10 @@ class Factors:
         """Find the product of each slot and substock, and the last setting of each slot's limit and closure."""
         for setting, key in enumerate(varied):
             at = targets(season, key) - season.coast.offsets[key.name]
-            if key.name in MULTIPLIERS:
+            if key.name in ("effort", "recruitment"):
                 self._extend(self._product if key.name == "effort" else self.recruit_product, at, (setting, False))
             else:
-                (self._limit_setting if key.name == "size_limit" else self._closure_setting)[at] = setting
+                {"size_limit": self._limit_setting, "closed": self._closure_setting}[key.name][at] = setting
         for setting in np.unique(self._closure_setting[self._closure_setting >= 0]).tolist():
             self._extend(self._product, np.flatnonzero(self._closure_setting == setting), (setting, True))
 

@@ -14,7 +14,6 @@ from tyee.core.errors import Problems
 from tyee.core.names import fold
 from tyee.io.tables import Table
 from tyee.models.monthly import days
-from tyee.models.monthly.diagnostics import doubt_rows
 from tyee.models.monthly.inputs import Inputs
 from tyee.models.monthly.sparse import add_up, ends, group, join
 
@@ -109,8 +108,8 @@ def build_fisheries(inputs: Inputs, problems: Problems) -> Fisheries:
 def _calendar(seasons: Table, fishery: Array, counts_spawners: Flags, problems: Problems) -> tuple[Flags, Floats]:
     """Return the open days of each fishery, and the limit in force on most of them in each month."""
     spawners = (fishery >= 0) & counts_spawners[fishery]
-    doubt = "an escapement counts fish of every size, so its limit is not used."
-    doubt_rows(seasons, spawners & (seasons["size_limit"] > 0), "size_limit", doubt)
+    warning = "an escapement counts fish of every size, so its limit is not used."
+    seasons.warn_of(spawners & (seasons["size_limit"] > 0), "size_limit", warning)
     daily = np.full((len(counts_spawners), days.YEAR), -1.0)
     marked = days.between(seasons["opens"], seasons["closes"])
     clashes = np.zeros(len(seasons), bool)
@@ -150,7 +149,7 @@ def induced_rates(table: Table, fisheries: Fisheries, problems: Problems) -> dic
         before = seen.setdefault((fishery[number], species[number], table["kind"][number]), np.zeros(days.YEAR, bool))
         overlaps[number] = (before & marked[number]).any()
         before |= marked[number]
-    doubt_rows(table, overlaps, None, "overlaps an earlier row of this fishery, species and kind. Their rates add up.")
+    table.warn_of(overlaps, None, "overlaps an earlier row of this fishery, species and kind. Their rates add up.")
 
     rates = {}
     for kind in ("ratio", "release", "drop-off"):
@@ -186,7 +185,7 @@ def build_prices(table: Table, fisheries: Fisheries, problems: Problems) -> Pric
     """Check the table prices."""
     fishery = table.lookup("fishery", fisheries.labels["fishery"], "fisheries", problems)
     table.require_unique(["fishery", "min_weight"], problems)
-    doubt = "this fishery counts spawners, which are not landed. The price is not used."
-    doubt_rows(table, (fishery >= 0) & fisheries.counts_spawners[fishery], "fishery", doubt)
+    warning = "this fishery counts spawners, which are not landed. The price is not used."
+    table.warn_of((fishery >= 0) & fisheries.counts_spawners[fishery], "fishery", warning)
     order = np.lexsort((table["min_weight"], fishery))
     return Prices(fishery[order], table["min_weight"][order], table["price"][order], table["per"][order] == "weight")

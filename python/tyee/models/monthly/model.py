@@ -1,98 +1,95 @@
-"""The monthly model behind the interface that every kind shares."""
+"""The monthly model as an Engine."""
 
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
-import numpy as np
-
-from tyee.core.arrays import Columns, Floats, ratio
+from tyee.core.arrays import Columns, Floats
 from tyee.core.batch import Plan
-from tyee.core.errors import InputError
+from tyee.core.changes import Request
+from tyee.core.engine import Derived, Engine
+from tyee.core.findings import Findings
 from tyee.core.keys import Key
-from tyee.core.model import Assignments, Model
 from tyee.core.record import warn
-from tyee.core.result import Result
-from tyee.core.scenario import Scenario
+from tyee.core.sums import Sums
+from tyee.core.variables import Variables
 from tyee.io.folder import Folder
-from tyee.models.monthly import offers
 from tyee.models.monthly.batch import Batch
-from tyee.models.monthly.calibration import Calibration, calibrate, diagnostics
-from tyee.models.monthly.calibration_tables import calibration_result
+from tyee.models.monthly.calibration import Calibration, calibrate
+from tyee.models.monthly.calibration_tables import calibration_findings
+from tyee.models.monthly.changes import MonthlyChange, regulate
 from tyee.models.monthly.coast import Coast, build_coast
+from tyee.models.monthly.diagnostics import calibration_warnings, refuse, run_warnings
 from tyee.models.monthly.draws import Draws
 from tyee.models.monthly.inputs import read_inputs
-from tyee.models.monthly.regulations import Change, regulate
-from tyee.models.monthly.run_tables import run_result
-from tyee.models.monthly.simulation import Season
+from tyee.models.monthly.kernel import Season
+from tyee.models.monthly.results import run_findings
+from tyee.models.monthly.variables import assigned, formula, outputs_of, settings_of
 
 _PLANS_KEPT = 8  # a search evaluates the same keys again and again, perhaps under a few scenarios
 
 
-def load(folder: Folder) -> "MonthlyModel":
+def load(folder: Folder) -> Engine:
     """Read and check a monthly model."""
-    return MonthlyModel(folder.title, build_coast(read_inputs(folder)))
+    return MonthlyEngine(folder.title, build_coast(read_inputs(folder)))
 
 
-class MonthlyModel(Model):
+class MonthlyEngine(Engine):
     """Johnson's (1975) model. It calibrates itself when first used."""
 
     kind = "monthly"
+    change_schema = MonthlyChange
 
     def __init__(self, title: str, coast: Coast) -> None:
-        super().__init__(title, offers.settings_of(coast), offers.outputs_of(coast))
+        super().__init__(title, Variables(settings_of(coast), outputs_of(coast)))
         self._coast = coast
         self._plans: dict[object, Plan] = {}
 
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"_plans": {}}
 
+    def _calibrated_to(self, inputs: Floats) -> tuple[Calibration, list[str]]:
+        fit, possible = calibrate(self._coast, inputs)
+        if not possible:
+            refuse(self._coast, fit)
+        return fit, calibration_warnings(self._coast, fit)
+
     @cached_property
     def _as_given(self) -> tuple[Calibration, list[str]]:
-        fit = calibrate(self._coast, self._coast.inputs)
-        return fit, diagnostics(self._coast, fit)
+        return self._calibrated_to(self._coast.inputs)
 
-    def _calibration(self, inputs: Floats | None = None) -> Calibration:
+    def calibration(self, inputs: Floats | None = None) -> Calibration:
         """Return the calibration to `inputs`, or to the model as given, and issue its warnings."""
-        if inputs is None:
-            fit, messages = self._as_given
-        else:
-            fit = calibrate(self._coast, inputs)
-            messages = diagnostics(self._coast, fit)
+        fit, messages = self._as_given if inputs is None else self._calibrated_to(inputs)
         for message in messages:
             warn(message)
         return fit
 
-    def _check(self) -> dict[str, Columns]:
-        self._calibration()
+    def check(self) -> dict[str, Columns]:
+        self.calibration()
         return {}
 
-    def _calibrate(self, settings: Assignments) -> Result:
-        model = self
-        for key, _ in settings:
-            if key.name not in offers.CALIBRATED_WITH:
-                usable = ", ".join(name for name in offers.CALIBRATED_WITH if name in self._settings)
-                raise InputError(f"setting {key}: it has no bearing on calibration. Use it in a run, or set {usable}.")
-        if settings:
-            inputs = offers.assigned(Season(self._coast, regulate(self._coast, [])), self._coast.inputs, settings)
-            model = MonthlyModel(self.title, replace(self._coast, inputs=inputs))
-            model._record.include(self._record)
-        return calibration_result(f"{self.title}: calibration", model, model._coast, model._calibration())
+    def calibrate(self, request: Request) -> Derived:
+        self.require_calibrating(request)
+        coast, engine = self._coast, self
+        if request.settings:
+            coast = replace(coast, inputs=assigned(Season(coast, regulate(coast, request)), coast.inputs, request))
+            engine = MonthlyEngine(self.title, coast)
+        return calibration_findings(f"{self.title}: calibration", coast, engine.calibration()), engine
 
-    def _run(self, scenario: Scenario, settings: Assignments) -> Result:
-        season = Season(self._coast, regulate(self._coast, scenario._parse(Change)))
-        inputs = offers.assigned(season, season.inputs(self._coast.inputs), settings)
-        fit = self._calibration(inputs if any(key.name in offers.CALIBRATED_WITH for key, _ in settings) else None)
+    def run(self, request: Request) -> Findings:
+        season = Season(self._coast, regulate(self._coast, request))
+        inputs = assigned(season, season.inputs(self._coast.inputs), request)
+        fit = self.calibration(inputs if any(key.calibrates for key, _ in request.settings) else None)
         run = season.simulate(inputs)
-        for message in season.diagnostics(run):
-            warn(f"{scenario._place}: {message}")
-        return run_result(f"{self.title}: {scenario.name}", season, fit, inputs, run)
+        for message in run_warnings(season, run):
+            warn(f"{request.place}: {message}")
+        return run_findings(f"{self.title}: {request.name}", season, fit, inputs, run)
 
-    def _plan(self, scenario: Scenario, fixed: Assignments, varied: Sequence[Key], outputs: Sequence[Key]) -> Plan:
-        changes = scenario._parse(Change)
-        rules, fit = regulate(self._coast, changes), self._calibration()
-        wanted = tuple(change for _, change in changes), tuple(varied), tuple(outputs)
+    def plan(self, request: Request, varied: Sequence[Key], outputs: Sequence[Key]) -> Plan:
+        rules, fit = regulate(self._coast, request), self.calibration()
+        wanted = tuple(change for _, change in request.changes), tuple(varied), tuple(outputs)
         if (plan := self._plans.get(wanted)) is None:
             plan = _prepare(Season(self._coast, rules), fit, varied, outputs)
             self._plans = dict([*self._plans.items(), (wanted, plan)][-_PLANS_KEPT:])  # replaced whole, for threads
@@ -100,16 +97,7 @@ class MonthlyModel(Model):
 
 
 def _prepare(season: Season, fit: Calibration, varied: Sequence[Key], outputs: Sequence[Key]) -> Plan:
-    terms = [offers.weights(season, key) for key in outputs]
-    kind = Draws if any(key.name in offers.CALIBRATED_WITH for key in varied) else Batch
-    kernel = kind(season, fit, season.inputs(season.coast.inputs), varied, [term for part in terms for term in part])
-    counts = np.array([len(part) for part in terms])
-    first, rates = np.cumsum(counts) - counts, np.flatnonzero(counts == 2)
-
-    def compute(values: Floats) -> Floats:
-        sums = kernel(values)
-        results: Floats = sums[first]
-        results[rates] = ratio(results[rates], sums[first[rates] + 1], 0.0)
-        return results
-
-    return Plan(compute, kernel.chunk)
+    sums = Sums([formula(season, key) for key in outputs])
+    method = Draws if any(key.calibrates for key in varied) else Batch
+    kernel = method(season, fit, season.inputs(season.coast.inputs), varied, sums.terms)
+    return kernel.plan(lambda values: sums.outputs(kernel(values)))

@@ -9,7 +9,6 @@ from tyee.core.arrays import Array, Flags, Floats
 from tyee.core.errors import MOST_PROBLEMS, Problems
 from tyee.core.names import fold, quote, suggest
 from tyee.io.tables import Table
-from tyee.models.monthly.diagnostics import doubt_rows
 from tyee.models.monthly.fisheries import Fisheries
 from tyee.models.monthly.inputs import MONTH_COLUMNS, OLDEST_AGE, Inputs
 from tyee.models.monthly.sparse import add_up, spans
@@ -189,8 +188,7 @@ def build_paths(paths: Table, stocks: Stocks, fisheries: Fisheries, problems: Pr
 
     area = paths.lookup("area", fisheries.area_names, "fisheries", Problems())
     stock_age = stocks.stock_age_of(stock, paths["age"])
-    doubt_rows(
-        paths,
+    paths.warn_of(
         area < 0,
         "area",
         lambda row: (
@@ -198,8 +196,8 @@ def build_paths(paths: Table, stocks: Stocks, fisheries: Fisheries, problems: Pr
             + suggest(paths["area"][row], fisheries.area_names)
         ),
     )
-    doubt_rows(
-        paths, (stock_age < 0) & (stock >= 0), "age", "life has no such age of this stock, so the row has no effect."
+    paths.warn_of(
+        (stock_age < 0) & (stock >= 0), "age", "life has no such age of this stock, so the row has no effect."
     )
     cohort = np.searchsorted(stocks.cohort_substock, substock) + stock_age - stocks.first_stock_age[stock]
     usable = (substock >= 0) & (area >= 0) & (stock_age >= 0)

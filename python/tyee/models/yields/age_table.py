@@ -6,12 +6,12 @@ import numpy as np
 
 from tyee.core import limits
 from tyee.core.arrays import Flags, Floats
-from tyee.core.errors import Problems
-from tyee.core.keys import Key, Setting
+from tyee.core.keys import Key
 from tyee.core.native import core, raise_for_status
 from tyee.io.columns import Column
 from tyee.io.folder import Folder
-from tyee.io.tables import Table
+from tyee.models.yields.diagnostics import check_ages
+from tyee.models.yields.inputs import LARGEST, UNITS_PER_YEAR, AgesFile
 from tyee.models.yields.kernel import (
     EFFORT,
     RETENTION,
@@ -22,7 +22,6 @@ from tyee.models.yields.kernel import (
     instantaneous,
     total_numbers,
 )
-from tyee.models.yields.schema import LARGEST, UNITS_PER_YEAR, AgesFile
 
 _MULTIPLIERS = YIELD_CODES.positions("multiplier_")
 _FIELDS = YIELD_CODES.positions("age_")
@@ -60,7 +59,7 @@ class AgeTable(Population):
     def __init__(self, file: AgesFile, folder: Folder) -> None:
         table = folder.table("ages", _COLUMNS)
         order = np.argsort(table["age"], kind="stable")
-        _check_table(table, order)
+        check_ages(table, order)
         limits.YEARS.check(len(table) / UNITS_PER_YEAR[file.units.time], table.place)
         self.place, self.units, self.plus_group = str(folder.file), file.units, file.plus_group
         self.part_labels = table["age"][order]
@@ -90,19 +89,15 @@ class AgeTable(Population):
         always = ("landed", "induced", "escapement", "natural_deaths")
         self.available = frozenset([*always, *(name for name, columns in needs.items() if columns <= given.keys())])
 
-    def settings(self) -> list[Setting]:
-        return [
-            *self.common_settings(),
-            Setting("mortality_scale", "multiplier of M", high=LARGEST),
-            Setting("growth", "multiplier of the weights", high=LARGEST),
-            Setting("recruitment", "multiplier of the recruits", high=1e15),
-        ]
-
     def edit(self, key: Key) -> Edit:
         if key.name == "natural_mortality":
-            ages = key.mask(len(self.part_labels), {"age": self.part_labels})
+            ages = key.mask({"age": self.part_labels})
             return Edit(tuple((_FIRST_MORTALITY + np.flatnonzero(ages)).tolist()))
-        return self.common_edit(key.name) or Edit((_MULTIPLIERS[key.name],), multiplies=True)
+        if key.name in _MULTIPLIERS:
+            return Edit((_MULTIPLIERS[key.name],), multiplies=True)
+        if common := self.common_edit(key.name):
+            return common
+        raise key.unwritten()
 
     def check(self, batch: Batch) -> None:
         """No two settings of a table by age can contradict each other."""
@@ -122,16 +117,3 @@ class AgeTable(Population):
         )
         raise_for_status(status, self.place)
         return np.asarray(results.T)
-
-
-def _check_table(table: Table, order: np.ndarray) -> None:
-    problems = Problems()
-    table.require_unique(["age"], problems)
-    for gap in np.flatnonzero(np.diff(table["age"][order]) > 1):
-        missing = table["age"][order[gap]] + 1
-        problems.add(table.where(order[gap + 1], "age"), f"age {missing} is missing. Give a row for every age.")
-    if len(table.given & {"natural_mortality", "conditional_mortality"}) != 1:
-        problems.add(table.place, "give exactly one of the columns natural_mortality and conditional_mortality.")
-    if not table.given & {"catch_weight", "spawning_weight"}:
-        problems.add(table.place, "the table has no weights. Add the column catch_weight, spawning_weight or both.")
-    problems.raise_if_any()

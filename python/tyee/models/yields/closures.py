@@ -8,14 +8,14 @@ from numpy.typing import ArrayLike
 
 from tyee.core.arrays import ratio
 from tyee.core.errors import InputError, NoSolutionError, Problems
-from tyee.core.keys import Setting, select, single_number
-from tyee.core.model import Model
+from tyee.core.findings import Findings
+from tyee.core.keys import select
+from tyee.core.model import Model, Result, finish
 from tyee.core.record import recording
-from tyee.core.result import Result
-from tyee.core.scenario import as_scenario
+from tyee.core.variables import Setting, single_number
 from tyee.io.columns import Column
 from tyee.io.tables import given_table
-from tyee.models.yields.gear import require_yield_model
+from tyee.models.yields.gear import yield_engine
 
 _COLUMNS = (Column("area"), Column("days", "number", high=1e15), Column("shakers_per_day", "number", high=1e15))
 _HIGHEST_SELECTIVITY = 1e3
@@ -64,12 +64,12 @@ def area_closure(
     The selectivity G gives the same ratio of shakers: :math:`C_2 / C_1 = c(G F) / c(F)`, where
     :math:`c(F) = F (1 - e^{-(F + M) t}) / (F + M)`.
     """
-    require_yield_model(model)
-    rates = Setting("f", "", low=1e-9, high=1e6).checked(f, "f").astype(float).ravel()
-    length = single_number(season_length, Setting("season_length", "", low=1e-9, high=1e6))
-    m = single_number(natural_mortality, Setting("natural_mortality", "", high=1e6))
-    young = "|".join(map(str, Setting("seasons", "", whole=True).checked(seasons, "seasons").ravel().tolist()))
-    with recording(model._record) as record:
+    engine = yield_engine(model)
+    rates = Setting("f", low=1e-9, high=1e6).checked(f, "f").astype(float).ravel()
+    length = single_number(season_length, Setting("season_length", low=1e-9, high=1e6))
+    m = single_number(natural_mortality, Setting("natural_mortality", high=1e6))
+    young = "|".join(map(str, Setting("seasons", whole=True).checked(seasons, "seasons").ravel().tolist()))
+    with recording(engine.record) as record:
         table = given_table(areas, _COLUMNS, "areas")
         problems = Problems()
         table.require_unique(["area"], problems)
@@ -80,7 +80,7 @@ def area_closure(
             raise InputError(f"{table.place}: no shakers are caught, or no open area is fished. Leave one open.")
         remaining = shakers[~shut].sum() * days.sum() / days[~shut].sum()
         selectivity = np.array([_selectivity(remaining / shakers.sum(), rate, m, length) for rate in rates])
-        cases = {key.text: value for key, value in model._single_values(as_scenario(None), settings)} | {"f": rates}
+        cases = {key.text: value for key, value in engine.variables.single_values(settings)} | {"f": rates}
         both = np.vstack([np.ones(len(rates)), selectivity])
         effort = f"effort[season={young}]"
         without, under = model.evaluate(cases | {effort: cases.get(effort, 1) * both}, outputs=["yield"])["yield"]
@@ -96,7 +96,7 @@ def area_closure(
         "gain": 100 * (ratio(under, without, np.nan) - 1),
     }
     tables = {"area_closure": {name: np.broadcast_to(values, len(rates)).copy() for name, values in columns.items()}}
-    return Result(f"{model.title}: area closure", tables, units={"gain": "%"})._finished(model, record)
+    return finish(Findings(f"{model.title}: area closure", tables, units={"gain": "%"}), record, model)
 
 
 def _selectivity(share_of_shakers: float, f: float, m: float, length: float) -> float:

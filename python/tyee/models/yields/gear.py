@@ -7,17 +7,19 @@ from numpy.typing import ArrayLike
 
 from tyee.core.arrays import Floats, ratio
 from tyee.core.batch import common_shape
+from tyee.core.engine import Engine
 from tyee.core.errors import InputError
-from tyee.core.keys import Setting
-from tyee.core.model import Model
+from tyee.core.findings import Findings
+from tyee.core.model import Model, Result, engine_of, finish
 from tyee.core.record import recording
-from tyee.core.result import Result
+from tyee.core.variables import Setting
 
 
-def require_yield_model(model: object) -> None:
+def yield_engine(model: object) -> Engine:
     """Refuse a model of another kind."""
     if getattr(model, "kind", None) != "yield":
         raise InputError("model: this analysis needs a yield model. Give one that tyee.load returned.")
+    return engine_of(model)
 
 
 def gear_restriction(
@@ -50,19 +52,19 @@ def gear_restriction(
         adds the change in catch rate as Funk does; and the loss of catch rate at which it is 0, ``break_even``.
         ``net_compounded`` and ``break_even_compounded`` multiply the two effects instead.
     """
-    require_yield_model(model)
-    with recording(model._record) as record:
-        before, changed = (model._arrays(values) for values in (settings, restricted))
+    engine = yield_engine(model)
+    with recording(engine.record) as record:
+        before, changed = (engine.variables.arrays(values) for values in (settings, restricted))
         if size_limits is not None and "size_limit" in changed:
             raise InputError("size_limits: the restriction has a size_limit of its own. Give only one of the two.")
-        rate = Setting("catch_rate", "", high=10).checked(catch_rate, "catch_rate")
+        rate = Setting("catch_rate", high=10).checked(catch_rate, "catch_rate")
         inputs = {**before, **{f"restricted_{name}": values for name, values in changed.items()}, "catch_rate": rate}
         shape = common_shape(list(inputs), list(inputs.values()))
 
         def yields(values: Mapping[str, ArrayLike]) -> Floats:
             cases = {name: np.broadcast_to(value, shape).reshape(-1, 1) for name, value in values.items()}
             if size_limits is not None:
-                cases["size_limit"] = model._arrays({"size_limit": size_limits})["size_limit"].reshape(1, -1)
+                cases["size_limit"] = engine.variables.arrays({"size_limit": size_limits})["size_limit"].reshape(1, -1)
             computed = np.atleast_2d(model.evaluate(cases, outputs=["yield"])["yield"])
             return np.broadcast_to(computed.max(axis=1), rate.size).copy()
 
@@ -82,4 +84,4 @@ def gear_restriction(
         "break_even_compounded": 100 * (1 - ratio(without, under, np.nan)),
     }
     units = dict.fromkeys(list(table)[-5:], "%")
-    return Result(f"{model.title}: gear restriction", {"gear_restriction": table}, units=units)._finished(model, record)
+    return finish(Findings(f"{model.title}: gear restriction", {"gear_restriction": table}, units=units), record, model)

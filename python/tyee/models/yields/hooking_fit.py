@@ -7,10 +7,11 @@ import numpy as np
 from tyee.core.arrays import Columns, Floats, as_columns, from_rows
 from tyee.core.charts import Chart, Lines, Series
 from tyee.core.errors import InputError, Problems
-from tyee.core.keys import Setting
+from tyee.core.findings import Findings
+from tyee.core.model import Result, finish
 from tyee.core.names import fold
 from tyee.core.record import recording
-from tyee.core.result import Result
+from tyee.core.variables import Setting
 from tyee.io.columns import Column
 from tyee.io.tables import given_table
 
@@ -73,7 +74,7 @@ def hooking_by_length(observations: object, *, lengths: Sequence[float] | None =
     if lengths is None:
         ends = np.average(x, weights=weights) + np.sqrt(total[1] / weights.sum()) * np.array([-1, 1])
     else:
-        ends = Setting("lengths", "").checked(lengths, "lengths").astype(float)
+        ends = Setting("lengths").checked(lengths, "lengths").astype(float)
         if ends.shape != (2,) or ends[0] == ends[1]:
             raise InputError("lengths: a line needs two different lengths. Give a pair, such as (50, 75).")
     names, at_ends = list(gears.values()), fitted(ends)
@@ -101,7 +102,7 @@ def hooking_by_length(observations: object, *, lengths: Sequence[float] | None =
         return [Lines("Hooking mortality against length", "length", "share killed", series)]
 
     tables = {"lines": as_columns(lines), "regressions": regressions, "tests": tests}
-    return Result("Hooking mortality against length (fitted)", tables, charts=charts)._finished(None, record)
+    return finish(Findings("Hooking mortality against length (fitted)", tables, charts=charts), record)
 
 
 def covariance_tables(gears: Sequence[str], within: Floats, total: Sequence[float]) -> tuple[Columns, Columns]:

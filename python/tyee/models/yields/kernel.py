@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from tyee.core.arrays import Array, Flags, Floats, Integers
-from tyee.core.keys import Key, Setting
+from tyee.core.keys import Key
 from tyee.core.native import Codes, core
-from tyee.models.yields.schema import LARGEST, Units
+from tyee.models.yields.inputs import Units
 
 #: The positions and codes of fortran/bindings/yields_codes.f90.
 YIELD_CODES = Codes(core.tyee_yields_codes)
@@ -105,15 +105,12 @@ class Population(ABC):
     available: frozenset[str]  #: the totals that its inputs allow
     part: str  #: what outputs are narrowed by: "group" or "age"
     part_labels: Array
+    seasonal = False
     size_limit_position: int | None
     limit_unit: str
     fishing_size: int  #: how many parameters come before those of the biology
     hooking_positions: tuple[int, ...] = (HOOKING,)  #: with these at 0, no released fish dies
     cheap_positions: frozenset[int]  #: parameters that cost little to change between evaluations
-
-    @abstractmethod
-    def settings(self) -> list[Setting]:
-        """List the settings."""
 
     @abstractmethod
     def edit(self, key: Key) -> Edit:
@@ -130,20 +127,6 @@ class Population(ABC):
     def is_fishing(self, edit: Edit) -> bool:
         """Tell whether the kernel makes an edit without laying out the biology anew."""
         return all(position < self.fishing_size for position in edit.positions)
-
-    def common_settings(self, by_season: tuple[str, ...] = ()) -> list[Setting]:
-        """List the settings that both forms have."""
-        per_time, part = f"per {self.units.time}", (self.part,)
-        return [
-            Setting("f", "instantaneous rate at which the gear meets fully selected fish", per_time),
-            Setting("conditional_f", "f as the share that it alone would take", per_time, high=1, below_high=True),
-            Setting("effort", "multiplier of f", columns=by_season, high=LARGEST),
-            Setting("closed", "1 stops fishing", columns=by_season, high=1, whole=True),
-            Setting("hooking", "share of released fish that die", high=1),
-            Setting("release_mortality", "another name for hooking", high=1),
-            Setting("retention", "share of legal fish that are kept", high=1),
-            Setting("natural_mortality", "constant M, in place of the model's", per_time, part, high=LARGEST),
-        ]
 
     @staticmethod
     def common_edit(name: str, effort: tuple[int, ...] = (EFFORT,)) -> Edit | None:

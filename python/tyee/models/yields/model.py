@@ -1,29 +1,33 @@
-"""The yield kind: loading, scenarios and settings."""
+"""The yield kind: loading a model, and its Engine."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
 from tyee.core.arrays import Columns, Floats
 from tyee.core.batch import Plan
+from tyee.core.changes import Request
+from tyee.core.engine import Engine
 from tyee.core.errors import InputError
+from tyee.core.evaluation import evaluate
+from tyee.core.findings import Findings
 from tyee.core.keys import Key
-from tyee.core.model import Assignments, Model
-from tyee.core.result import Result
-from tyee.core.scenario import Scenario
+from tyee.core.variables import Variables
 from tyee.io.folder import Folder
 from tyee.models.yields import outputs as yield_outputs
+from tyee.models.yields.changes import YieldChange, changed
+from tyee.models.yields.curves import Curves
+from tyee.models.yields.inputs import AgesFile, CurvesFile
 from tyee.models.yields.kernel import Batch, Population
-from tyee.models.yields.parameters import Curves
-from tyee.models.yields.schema import AgesFile, Change, CurvesFile
-from tyee.models.yields.tables import run_result
+from tyee.models.yields.results import run_findings
+from tyee.models.yields.variables import is_solved, outputs_of, settings_of
 
-# Evaluations per call: of the plain kernel, of one that lays out the biology anew for each, and of a search.
-_CHUNK, _SLOW_CHUNK, _SOLVED_CHUNK = 32768, 512, 16
+# The seconds that an evaluation takes, and the most in one call: of the plain kernel, of one that lays out the biology
+# anew for each, and of a search.
+_PLAIN, _NEW_BIOLOGY, _SOLVED = (1e-7, 32768), (3.9e-5, 512), (1e-3, 16)
 
 
-def load(folder: Folder) -> Model:
+def load(folder: Folder) -> Engine:
     """Read a yield model: with growth curves or, if it has a table `ages` and no [[group]], by age."""
     folder.expect(["ages"])
     population: Population
@@ -39,34 +43,34 @@ def load(folder: Folder) -> Model:
     if file.fishing.f is None and file.fishing.conditional_f is None:
         raise InputError(f"{folder.file}, fishing.f: this key is missing. Add it, or conditional_f.")
     for name, value in file.fishing.model_dump(exclude_none=True).items():
-        population.apply(population.base, Key(name, name), value)
+        population.apply(population.base, Key(f"{folder.file}, fishing", name=name), value)
     population.check(Batch(population.base, (), np.empty((0, 1)), population.method))
-    return YieldModel(folder.title, population, sorted(set(file.spr_targets)))
+    return YieldEngine(folder.title, population, sorted(set(file.spr_targets)))
 
 
-class YieldModel(Model):
+class YieldEngine(Engine):
     """Yield and value per recruit."""
 
     kind = "yield"
+    change_schema = YieldChange
 
     def __init__(self, title: str, population: Population, spr_targets: Sequence[float]) -> None:
-        super().__init__(title, population.settings(), yield_outputs.offered(population, spr_targets))
-        self._population = population
-        self._spr_targets = spr_targets
+        super().__init__(title, Variables(settings_of(population), outputs_of(population, spr_targets)))
+        self._population, self._spr_targets = population, spr_targets
 
-    def _run(self, scenario: Scenario, settings: Assignments) -> Result:
-        batch = self._single(scenario, settings)
+    def run(self, request: Request) -> Findings:
+        batch = changed(self._population, self.variables, request)
         self._population.check(batch)
-        title = self.title if scenario.name == "base" else f"{self.title}: {scenario.name}"
-        return run_result(title, self._population, batch, self._outputs, self._spr_targets)
+        title = self.title if request.name == "base" else f"{self.title}: {request.name}"
+        return run_findings(title, self._population, batch, self.variables.outputs, self._spr_targets)
 
-    def _check(self) -> dict[str, Columns]:
-        self.evaluate({})
+    def check(self) -> dict[str, Columns]:
+        evaluate(self, {}, None, None, 1)
         return {}
 
-    def _plan(self, scenario: Scenario, fixed: Assignments, varied: Sequence[Key], outputs: Sequence[Key]) -> Plan:
+    def plan(self, request: Request, varied: Sequence[Key], outputs: Sequence[Key]) -> Plan:
         population = self._population
-        single = self._single(scenario, fixed)
+        single = changed(population, self.variables, request)
         edits = tuple(population.edit(key) for key in varied)
         harmless = {*population.cheap_positions, population.size_limit_position}
         needs_check = single.method != "exact" or not all(harmless.issuperset(edit.positions) for edit in edits)
@@ -82,39 +86,10 @@ class YieldModel(Model):
                 population.check(batch)
             return yield_outputs.compute(population, batch, outputs)
 
-        chunk = _CHUNK
-        if any(yield_outputs.is_solved(key.name) for key in outputs):
-            chunk = _SOLVED_CHUNK
+        cost, most = _PLAIN
+        if any(is_solved(key.name) for key in outputs):
+            cost, most = _SOLVED
         elif single.method != "exact" or not all(population.is_fishing(edit) for edit in edits):
-            chunk = _SLOW_CHUNK
+            cost, most = _NEW_BIOLOGY
         cheap = tuple(i for i, edit in enumerate(edits) if population.cheap_positions.issuperset(edit.positions))
-        return Plan(compute, chunk, cheap)
-
-    def _single(self, scenario: Scenario, settings: Assignments) -> Batch:
-        """Return the one evaluation that a scenario and single values describe."""
-        population = self._population
-        base, method = population.base.copy(), population.method
-        for key, value in [*self._changes(scenario), *settings]:
-            if key.name == "method":
-                method = value
-            else:
-                population.apply(base, key, value)
-        return Batch(base, (), np.empty((0, 1)), method)
-
-    def _changes(self, scenario: Scenario) -> list[tuple[Key, Any]]:
-        """Return the changes of a scenario as settings."""
-        assigned = []
-        for place, change in scenario._parse(Change):
-            values = change.model_dump(exclude_none=True, exclude={"seasons"})
-            if change.closed is False:
-                raise InputError(f"{place}: closed = false changes nothing. Leave it out.")
-            if not values:
-                raise InputError(f"{place}: it changes nothing. Add a key such as size_limit, effort or closed = true.")
-            narrowed = (("season", "|".join(map(str, change.seasons))),) if change.seasons else ()
-            for name, value in values.items():
-                if name not in self._settings:
-                    raise InputError(f"{place}, {name}: this model has no {name} to change. Leave the key out.")
-                if narrowed and "season" not in self._settings[name].columns:
-                    raise InputError(f"{place}, seasons: {name} is the same all through life here. Leave seasons out.")
-                assigned.append((Key(place, name, narrowed), value))
-        return assigned
+        return Plan(compute, cost, cheap, most=most)

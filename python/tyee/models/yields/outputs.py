@@ -7,69 +7,19 @@ import numpy as np
 
 from tyee.core.arrays import Flags, Floats, ratio
 from tyee.core.errors import InputError
-from tyee.core.keys import Key, Output
+from tyee.core.keys import Key, Narrowing
 from tyee.models.yields import solve
 from tyee.models.yields.kernel import EFFORT, Batch, F, Population
+from tyee.models.yields.variables import ROMBERG_COUNTS, is_solved
 
 _MEANS = {"mean_weight": "yield", "mean_length": "landed_length"}
 _UNBOUNDED = ("biomass", "spawning_biomass", "eggs", "exploitable_biomass")
 _STANDS_FOR_INFINITY = 1e150  # the kernels divide by 1e-200 where nothing ever dies
-_COUNTS = {
-    "romberg_calls": "calls of the integrand (yields1983)",
-    "romberg_diverged": "integrals stopped because the change grew (yields1983)",
-    "romberg_unconverged": "integrals outside the tolerance at the last level (yields1983)",
-}
-
-
-def spr_name(percent: float) -> str:
-    """Name the reference point of a spawning potential ratio."""
-    return f"f{percent:g}%"
-
-
-def offered(population: Population, spr_targets: Sequence[float]) -> list[Output]:
-    """List the outputs that a model's inputs allow."""
-    units, has, part = population.units, population.available, (population.part,)
-    rate, standing = f"per {units.time}", f"{units.weight} {units.time}" if units.weight else ""
-    spawns = "spawning_biomass" if "spawning_biomass" in has else "eggs"
-    # An output, and the total without which it cannot be had.
-    outputs = [
-        (Output("yield", "weight landed per recruit", units.weight, part), "yield"),
-        (Output("value", "value landed per recruit", "per recruit", part), "value"),
-        (Output("landed", "fish landed per recruit", "per recruit", part), "landed"),
-        (Output("induced", "fish killed on release per recruit", "per recruit", part), "induced"),
-        (
-            Output("escapement", "fish alive at the last age per recruit", "per recruit", part * (part == ("group",))),
-            "escapement",
-        ),
-    ]
-    others: list[tuple[str, str, str, tuple[str, ...], str]] = [
-        ("natural_deaths", "natural deaths per recruit", "per recruit", part, "natural_deaths"),
-        ("escapement_weight", "weight of the escapement", units.weight, part, "escapement_weight"),
-        ("mean_weight", "mean weight of a landed fish", units.weight, part, "yield"),
-        ("mean_length", "mean length of a landed fish", units.length, part, "landed_length"),
-        ("biomass", "biomass per recruit, summed over life", standing, part, "biomass"),
-        ("exploitable_biomass", "the part of it that is selected and legal", standing, part, "exploitable_biomass"),
-        ("spawning_biomass", "mature biomass per recruit", "", part, "spawning_biomass"),
-        ("eggs", "eggs per recruit", "", part, "eggs"),
-        ("spr", "spawning potential ratio: eggs, or else spawning biomass, over that unfished", "", part, spawns),
-        ("fmax", "F of the highest yield; NaN if there is none", rate, (), "yield"),
-        ("f0.1", "F at which yield rises a tenth as fast as at 0", rate, (), "yield"),
-        *((spr_name(p), f"F at which spr is {p:g}%", rate, (), spawns) for p in spr_targets),
-        ("best_size_limit", "lowest limit with the highest yield, or value", population.limit_unit, ("of",), "longest"),
-        *((name, meaning, "", ("of",), "yield_calls") for name, meaning in _COUNTS.items()),
-    ]
-    outputs += [(Output(*row[:4], default=False), row[4]) for row in others]
-    return [output for output, total in outputs if total in has]
-
-
-def is_solved(name: str) -> bool:
-    """Tell whether an output takes a search."""
-    return name in ("fmax", "f0.1", "best_size_limit") or name.endswith("%")
 
 
 def compute(population: Population, batch: Batch, outputs: Sequence[Key]) -> list[Floats]:
     """Compute outputs. All the plain totals over the same groups or ages come from one call of the kernel."""
-    together: dict[tuple[tuple[str, str], ...], list[Key]] = {}
+    together: dict[Narrowing, list[Key]] = {}
     for key in outputs:
         if key.name in population.available:
             together.setdefault(key.narrowed, []).append(key)
@@ -87,7 +37,7 @@ def _parts(population: Population, key: Key) -> Flags | None:
     if not key.narrowed:
         return None
     labels = population.part_labels
-    return key.mask(len(labels), {"group": (labels, np.arange(len(labels)) + 1), "age": labels})
+    return key.mask({"group": (labels, np.arange(len(labels)) + 1), "age": labels})
 
 
 def _derived(population: Population, batch: Batch, key: Key) -> Floats:
@@ -95,13 +45,15 @@ def _derived(population: Population, batch: Batch, key: Key) -> Floats:
         return _mean(population, batch, _MEANS[key.name], _parts(population, key))
     if key.name == "spr":
         return _spawning_ratio(population, batch, _parts(population, key))
+    if key.name not in ROMBERG_COUNTS and not is_solved(key.name):
+        raise key.unwritten()
     of = np.array([name for name in ("yield", "value") if name in population.available])
-    of = of[key.mask(len(of), {"of": of})]
-    if key.name in _COUNTS:
+    of = of[key.mask({"of": of})]
+    if key.name in ROMBERG_COUNTS:
         counts = population.totals(batch, [f"{name}_{key.name.removeprefix('romberg_')}" for name in of])
         return np.asarray(counts.sum(axis=0))
     if batch.method != "exact":
-        raise InputError(f'output {key}: it is solved with method = "exact" only. Use that, or sweep a grid.')
+        raise InputError(f'{key.place}: it is solved with method = "exact" only. Use that, or sweep a grid.')
     if key.name == "best_size_limit":
         assert population.size_limit_position is not None
         curve = partial(_along, population, batch, population.size_limit_position, of[0])
@@ -111,7 +63,7 @@ def _derived(population: Population, batch: Batch, key: Key) -> Floats:
         spawn = _spawn(population)
         target = population.totals(batch.fixing([F], 0.0), [spawn]).T * float(key.name[1:-1]) / 100
         return solve.first_root(lambda rates: _along(population, batch, F, spawn, rates) - target, batch.size)
-    find = solve.f_at_maximum if key.name == "fmax" else solve.f_at_tenth_of_slope
+    find = {"fmax": solve.f_at_maximum, "f0.1": solve.f_at_tenth_of_slope}[key.name]
     return find(partial(_along, population, batch, F, "yield"), batch.size)
 
 

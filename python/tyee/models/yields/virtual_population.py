@@ -6,10 +6,11 @@ import numpy as np
 
 from tyee.core.arrays import from_rows
 from tyee.core.errors import InputError, Problems
-from tyee.core.keys import Setting, single_number
+from tyee.core.findings import Findings
+from tyee.core.model import Result, finish
 from tyee.core.names import fold
 from tyee.core.record import recording
-from tyee.core.result import Result
+from tyee.core.variables import Setting, single_number
 from tyee.io.columns import Column
 from tyee.io.tables import given_table
 
@@ -49,9 +50,9 @@ def virtual_population(
 
     .. math:: C = \frac{F}{F + M} N (e^{(F + M) t} - 1)
     """
-    m = single_number(natural_mortality, Setting("natural_mortality", ""))
-    year = single_number(year_length, Setting("year_length", "", above_low=True))
-    season = single_number(season_length, Setting("season_length", "", low=1e-9 * year, high=year))
+    m = single_number(natural_mortality, Setting("natural_mortality"))
+    year = single_number(year_length, Setting("year_length", above_low=True))
+    season = single_number(season_length, Setting("season_length", low=1e-9 * year, high=year))
     with recording() as record:
         table = given_table(recoveries, _COLUMNS, "recoveries")
     problems = Problems()
@@ -81,7 +82,7 @@ def virtual_population(
         "rates": from_rows(("group", "f"), rates),
         "seasons": from_rows(("group", "age", "catch", "f", "number"), seasons[::-1]),
     }
-    return Result("Fishing mortality by virtual population analysis", tables)._finished(None, record)
+    return finish(Findings("Fishing mortality by virtual population analysis", tables), record)
 
 
 def _solve_catch_equation(catch_per_survivor: float, m: float) -> float:

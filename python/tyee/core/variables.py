@@ -1,0 +1,201 @@
+"""Settings and outputs as a kind declares them: all that studies, reports and the command line may know of each."""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import KW_ONLY, dataclass
+from typing import Any, Literal
+
+import numpy as np
+
+from tyee.core.arrays import Array, Columns, from_rows
+from tyee.core.deprecation import current_name
+from tyee.core.errors import InputError, Problems
+from tyee.core.keys import Assignments, Key, split_key
+from tyee.core.names import as_list, choose, fold, quote, suggest
+
+#: The one output that the core adds to a kind's own.
+LANDED_SHARE = "landed_share"
+
+
+@dataclass(frozen=True)
+class _Variable:
+    name: str
+    meaning: str = ""
+    unit: str = ""
+    columns: tuple[str, ...] = ()  #: what it can be narrowed by
+
+
+@dataclass(frozen=True)
+class Output(_Variable):
+    """Something that a model computes."""
+
+    _: KW_ONLY
+    better: Literal["more", "less"]
+    default: bool = True  #: it is computed when the user names no outputs
+
+
+@dataclass(frozen=True)
+class Setting(_Variable):
+    """Something that a user can change in a run."""
+
+    low: float = 0.0
+    high: float = math.inf
+    _: KW_ONLY
+    above_low: bool = False  #: `low` itself is not allowed
+    below_high: bool = False  #: `high` itself is not allowed
+    may_be_infinite: bool = False
+    whole: bool = False  #: whole numbers only; with ``high=1``, a switch
+    choices: tuple[str, ...] = ()  #: for a setting that is a word
+    multiplier: bool = False  #: it multiplies what is there, so that 1 changes nothing
+    calibrates: bool = False  #: it bears on a calibration
+    along_x: bool = False  #: a plot of two settings has this one on its x axis
+
+    def checked(self, values: object, place: object) -> Array:
+        """Return `values` as an array (not copied, if it is one), or raise InputError."""
+        try:
+            array = np.asarray(values)
+        except (ValueError, TypeError):
+            raise InputError(f"{place}: the values do not form an array. Give rows of equal length.") from None
+        if array.size == 0:
+            raise InputError(f"{place}: the list of values is empty. Give at least one.")
+        if np.ma.is_masked(values):
+            raise InputError(f"{place}: some values are masked. Fill them in or leave them out.")
+        if self.choices:
+            return np.array([self._word(word, place) for word in array.ravel().tolist()]).reshape(array.shape)
+        if array.dtype.kind not in "biuf":
+            array = np.array([self._number(item, place) for item in array.ravel().tolist()]).reshape(array.shape)
+        for extreme in (float(array.min()), float(array.max())):
+            problem = self._out_of_range(extreme)
+            if problem:
+                raise InputError(f"{place}: {problem}")
+        if self.whole and array.dtype.kind == "f" and np.any(array != np.round(array)):
+            raise InputError(f"{place}: must be {'0 or 1' if self.high == 1 else 'a whole number'}, not a fraction.")
+        return array
+
+    def _out_of_range(self, value: float) -> str | None:
+        if value == math.inf and self.may_be_infinite:
+            return None
+        return range_problem(value, self.low, self.high, above_low=self.above_low, below_high=self.below_high)
+
+    def _word(self, word: object, place: object) -> str:
+        try:
+            return choose(word, self.choices)
+        except ValueError as error:
+            raise InputError(f"{place}: {error}") from None
+
+    def _number(self, item: Any, place: object) -> float:
+        if isinstance(item, str) and self.whole and fold(item) in ("true", "false"):
+            return float(fold(item) == "true")
+        try:
+            return float(item)
+        except (ValueError, TypeError, OverflowError):
+            raise InputError(f"{place}: {quote(item)} is not a number. Write one such as 0.25.") from None
+
+
+def range_problem(
+    value: float, low: float, high: float, *, above_low: bool = False, below_high: bool = False
+) -> str | None:
+    """Say what is wrong with a number and how to mend it, or return None if it is finite and in range."""
+    if not math.isfinite(value):
+        return f"{'NaN' if math.isnan(value) else value} is not a usable number. Give a finite one."
+    if value < low or (above_low and value == low):
+        if low == 0 and not above_low:
+            return f"{value:g} is negative. Give 0 or more."
+        return f"{value:g} is too small. Give {'more than' if above_low else 'at least'} {low:g}."
+    if value > high or (below_high and value == high):
+        cure = f"Give {'less than' if below_high else 'at most'} {high:g}."
+        if high == 1 and 1 < value <= 100:
+            cure = f"It is a share from 0 to 1: for {value:g}%, write {value / 100:.{2 if value % 1 == 0 else 4}f}."
+        return f"{value:g} is too large. {cure}"
+    return None
+
+
+def single_number(value: object, rule: Setting) -> float:
+    """Check a numeric argument of a function against the range in `rule`."""
+    array = rule.checked(value, rule.name)
+    if array.size > 1:
+        raise InputError(f"{rule.name}: this takes one number. Give just one.")
+    return float(array.item())
+
+
+class Variables:
+    """The settings and outputs of one model. `refused` has advice for the settings that users will try in vain."""
+
+    def __init__(
+        self, settings: Iterable[Setting], outputs: Iterable[Output], refused: Mapping[str, str] | None = None
+    ) -> None:
+        self.settings = {setting.name: setting for setting in settings}
+        self.outputs = {output.name: output for output in outputs}
+        if "landed" in self.outputs and (columns := self.outputs["landed"].columns):
+            share = Output(LANDED_SHARE, "share of all landed fish", "", columns, better="more", default=False)
+            self.outputs[LANDED_SHARE] = share
+        self.units = {name: variable.unit for name, variable in (self.outputs | self.settings).items()}
+        self._refused = refused or {}
+        self._keys: dict[tuple[str, object], Key] = {}  # a search gives the same ones again and again
+
+    def unit(self, text: str) -> str:
+        """Return the unit of a setting or output, narrowed or not."""
+        return self.units.get(text.partition("[")[0].strip(), "")
+
+    def table(self) -> Columns:
+        """List the settings and outputs."""
+        rows = [
+            (role, item.name, item.unit, ", ".join(item.columns), item.meaning)
+            for role, items in (("setting", self.settings.values()), ("output", self.outputs.values()))
+            for item in items
+        ]
+        return from_rows(("role", "name", "unit", "narrowed_by", "meaning"), rows)
+
+    def setting_key(self, text: object) -> Key:
+        """Parse the name of a setting."""
+        return self._key("setting", text, self.settings)
+
+    def output_keys(self, outputs: Iterable[str] | None) -> list[Key]:
+        """Parse the names of outputs. None stands for the model's totals."""
+        texts = [name for name, o in self.outputs.items() if o.default] if outputs is None else as_list(outputs)
+        if not texts:
+            raise InputError(f"outputs: the list is empty. Name at least one of {', '.join(self.outputs)}.")
+        return list(dict.fromkeys(self._key("output", text, self.outputs) for text in texts))
+
+    def checked(self, settings: Mapping[str, Any] | None, source: str = "") -> list[tuple[Key, Array]]:
+        """Check the names and the values of settings. `source` starts each message."""
+        if not isinstance(settings, Mapping | None):
+            raise InputError('settings: give a dict of names and values, such as {"size_limit": 28}.')
+        problems = Problems()
+        assigned = []
+        for text, values in (settings or {}).items():
+            with problems.gather():
+                key = self.setting_key(text)
+                assigned.append((key, self.settings[key.name].checked(values, source + key.place)))
+        problems.raise_if_any()
+        return assigned
+
+    def arrays(self, settings: Mapping[str, Any] | None) -> dict[str, Array]:
+        """Check settings, and return their values by name."""
+        return {key.text: values for key, values in self.checked(settings)}
+
+    def single_values(self, settings: Mapping[str, Any] | None, source: str = "") -> Assignments:
+        """Check settings that may have one value each."""
+        assigned = self.checked(settings, source)
+        for key, values in assigned:
+            if values.size > 1 or (source and values.ndim):
+                taker = "a scenario" if source else "a run"
+                raise InputError(f"{source}{key.place}: {taker} takes one value. For several, use evaluate or sweep.")
+        return [(key, v.item() if v.dtype.kind == "U" else float(v.item())) for key, v in assigned]
+
+    def _key(self, role: str, text: object, offered: Mapping[str, Setting] | Mapping[str, Output]) -> Key:
+        if isinstance(text, str) and (key := self._keys.get((role, text))):
+            return key
+        typed, narrowed = split_key(role, text)
+        name, place = current_name(role, fold(typed)), f"{role} {text}"
+        if role == "setting" and name in self._refused:
+            raise InputError(f"{place}: {self._refused[name]}")
+        if name not in offered:
+            raise InputError(f"{role} {quote(typed)}: this model has no such {role}. {suggest(name, offered)}")
+        for column, _ in narrowed:
+            if column not in offered[name].columns:
+                cure = suggest(column, offered[name].columns)
+                raise InputError(f"{place}: {name} cannot be narrowed by {quote(column)}. {cure}")
+        declared = offered[name]
+        flags = (declared.multiplier, declared.calibrates) if isinstance(declared, Setting) else ()
+        return self._keys.setdefault((role, text), Key(place, narrowed, name, str(text), *flags))

@@ -1,0 +1,54 @@
+"""What is wrong or doubtful about the broods and the legal shares of a cohort model."""
+
+import numpy as np
+
+from tyee.core.arrays import Array, Columns, Floats
+from tyee.core.errors import MOST_PROBLEMS, Problems
+from tyee.core.record import warn
+from tyee.models.cohort.tables import ESCAPEMENT
+
+_FEW_LEGAL = 0.1
+_NONE_LEGAL = 1e-16  # 1 - Phi, as the studies compute it, is 0 from here down
+
+
+def years_text(years: Array) -> str:
+    """List years, with each run of them as first-last."""
+    runs = np.split(years, np.flatnonzero(np.diff(years) > 1) + 1)
+    return ", ".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
+
+
+def warn_of_broods(broods: Array, complete: Array, last_run: int, cells: Columns) -> None:
+    """Warn of broods that have yet to return, and of those without escapement."""
+    if not complete.all():
+        warn(
+            f"brood {years_text(broods[~complete])}: incomplete, as the recoveries end in {last_run} and the oldest "
+            "fish have yet to return. Abundance is too low, and impact and maturation rates are too high."
+        )
+    unseen = complete & ~np.isin(broods, cells["brood"][cells["type"] == ESCAPEMENT])
+    if unseen.any():
+        warn(
+            f"brood {years_text(broods[unseen])}: no spawner or hatchery return was recovered, so the rates mean "
+            "little. Check that fisheries lists the escapement codes, and that their rows have estimates."
+        )
+
+
+def check_legal_shares(cells: Columns, legal: Floats, sizes: tuple[Floats, Floats, Floats], place: str) -> None:
+    """Refuse catch where no fish is legal, and warn where few are. `sizes`: the limit, the mean length and its sd."""
+    (limit, mean, sd), problems = sizes, Problems()
+
+    def describe(i: int) -> str:
+        where = f"{cells['fishery'][i]}, run_year {cells['run_year'][i]}, month {cells['month'][i]}"
+        return f"{where}, age {cells['age'][i]} (limit {limit[i]:g}, mean length {mean[i]:g}, sd {sd[i]:g})"
+
+    for i in np.flatnonzero(legal < _NONE_LEGAL)[: MOST_PROBLEMS + 1].tolist():
+        problem = (
+            f"no fish is legal in {describe(i)}, yet some were landed. Check the limit, the lengths and their units."
+        )
+        problems.add(place, problem)
+    problems.raise_if_any()
+    if few := int(cells["tags"][legal < _FEW_LEGAL].sum()):
+        least = int(legal.argmin())
+        warn(
+            f"{few:,} of {cells['tags'].sum():,} ocean recoveries come from where under {_FEW_LEGAL:.0%} of the fish "
+            f"were legal, so each stands for many released fish. The least is {legal[least]:.2g}, in {describe(least)}."
+        )

@@ -1,0 +1,147 @@
+"""The settings and outputs of a monthly model, and the inputs and fates that each key selects."""
+
+from collections.abc import Mapping
+from functools import partial
+
+import numpy as np
+
+from tyee.core.arrays import Array, Flags, Floats
+from tyee.core.changes import Request
+from tyee.core.keys import Key
+from tyee.core.sums import Formula
+from tyee.core.variables import Output, Setting
+from tyee.models.monthly.changes import MOST_EFFORT
+from tyee.models.monthly.coast import Coast
+from tyee.models.monthly.fisheries import FISHERY_COLUMNS
+from tyee.models.monthly.inputs import LARGEST, MATURITIES
+from tyee.models.monthly.kernel import Season
+
+_SLOT = (*FISHERY_COLUMNS, "month")
+_LIFE = ("stock", "species", "age", "maturity")
+LABELS = ("stock", "substock", "species", "age", "maturity", "fishery", "area", "gear", "participant", "month")
+
+_MONTHS = {"month": np.arange(1, 13)}
+_MATURITIES = {"maturity": np.array(MATURITIES, dtype=object)}
+
+
+def settings_of(coast: Coast) -> list[Setting]:
+    """List the settings that this coast can honour."""
+    belief, multiplier = partial(Setting, calibrates=True), partial(Setting, multiplier=True)
+    offered = [
+        Setting("size_limit", "shortest fish that may be landed; 0 is none", coast.units.length, _SLOT, along_x=True),
+        multiplier("effort", "multiplier of fishing effort", "", _SLOT),
+        Setting("closed", "1 closes the fishery; 0 leaves it open", "", _SLOT, high=1, whole=True),
+        belief("natural_mortality", "share that dies naturally in a year", "", _LIFE, high=1, below_high=True),
+        multiplier("recruitment", "multiplier of the recruits", "", ("stock", "substock", "species"), high=LARGEST),
+        belief("growth", "multiplier of the mean lengths", "", _LIFE, high=LARGEST, above_low=True, multiplier=True),
+    ]
+    if coast.cells.release_covered.any():
+        columns = tuple(label for label in LABELS if label != "substock")
+        offered.append(belief("release_mortality", "share of the released fish that die", "", columns, high=1))
+    elif len(coast.pools.slot):
+        meaning = "induced deaths for each fish landed (the ratio rows of induced)"
+        offered.append(belief("release_mortality", meaning, "", _SLOT, high=LARGEST))
+    return offered
+
+
+def outputs_of(coast: Coast) -> list[Output]:
+    """List the outputs."""
+    rate = "share of the fish not lost to natural deaths that fishing kills"
+    return [
+        Output("landed", "fish landed", "fish", LABELS, better="more"),
+        Output("yield", "weight of the fish landed", coast.units.weight, LABELS, better="more"),
+        Output("value", "value of the fish landed", coast.units.value, LABELS, better="more"),
+        Output("induced", "fish killed and not landed", "fish", LABELS, better="less"),
+        Output("escapement", "spawners", "fish", LABELS, better="more"),
+        Output("exploitation_rate", rate, "", LABELS, better="less", default=False),
+    ]
+
+
+def targets(season: Season, key: Key) -> Array:
+    """Return the positions in the vector of inputs that a setting changes."""
+    coast, part = season.coast, key.name
+    stocks, fisheries = coast.stocks, coast.fisheries
+    cure = "Narrow it less."
+    if part in ("size_limit", "effort", "closed"):
+        chosen = _slots(key, fisheries.labels) & ~fisheries.counts_spawners[:, None]
+        chosen &= season.rules.source >= 0 if part == "effort" else season.in_force
+        cure = "Name a fishery and month with fishing, or open the month with like_month in a scenario."
+    elif part == "recruitment":
+        labels = {"substock": stocks.substock_names}
+        chosen = _stocks(coast, key)[stocks.substock_stock] & key.mask(labels)
+    elif part in ("natural_mortality", "growth"):
+        chosen = _stock_ages(coast, key)
+        chosen &= (chosen & stocks.given).any()  # a maturity without a row follows the other, but is not one to name
+    elif part != "release_mortality":
+        raise key.unwritten()
+    elif coast.cells.release_covered.any():
+        cells, part = coast.cells, "release"
+        chosen = (
+            _stock_ages(coast, key)[cells.stock_age, cells.maturity] & _slots(key, _places(coast)).ravel()[cells.slot]
+        )
+        chosen &= cells.release_covered > 0
+    else:
+        pools, part = coast.pools, "ratio"
+        species = key.mask({"species": fisheries.species_names})
+        chosen = _slots(key, _places(coast)).ravel()[pools.slot] & species[pools.species]
+    return coast.offsets[part] + np.flatnonzero(key.require(chosen, "the model has nothing there to change", cure))
+
+
+def assigned(season: Season, inputs: Floats, request: Request) -> Floats:
+    """Return `inputs` after the single values of settings."""
+    inputs = inputs.copy()
+
+    def apply(key: Key, value: float) -> None:
+        key.assign(inputs, at := targets(season, key), min(value, MOST_EFFORT) if key.multiplier else value)
+        if key.multiplier:
+            inputs[at] = np.minimum(inputs[at], MOST_EFFORT)
+
+    request.apply_settings(apply)
+    return inputs
+
+
+def formula(season: Season, key: Key) -> Formula[Floats]:
+    """Return an output in sums, each of which is a set of weights on the fates."""
+    coast, fates = season.coast, season.fates
+    chosen: Flags | bool = True
+    fish: Flags | bool = True
+    if key.narrowed:
+        stocks = coast.stocks
+        substocks = key.mask({"substock": stocks.substock_names})
+        cohorts = _stock_ages(coast, key)[stocks.cohort_stock_age] & substocks[stocks.cohort_substock, None]
+        fish = cohorts[fates.cohort, fates.maturity]
+        chosen = fish & _slots(key, fate_places(coast))[fates.fishery, fates.month]
+    if key.name in fates.worth:
+        return Formula([fates.worth[key.name] * chosen])
+    if key.name != "exploitation_rate":
+        raise key.unwritten()
+    killed = fates.worth["landed"] + fates.worth["induced"]
+    return Formula([killed * chosen], [(killed + fates.worth["escapement"]) * fish])
+
+
+def fate_places(coast: Coast) -> dict[str, Array]:
+    """Return the labels of the fisheries and, last, those of spawners that no fishery counts."""
+    gears = coast.fisheries.labels["gear"][coast.fisheries.counts_spawners]
+    blank = {"gear": gears[0] if len(gears) else "escapement"}
+    return {column: np.append(names, blank.get(column, "")) for column, names in _places(coast).items()}
+
+
+def _places(coast: Coast) -> dict[str, Array]:
+    """Return the labels of the fisheries, for keys in which the species is that of the fish."""
+    return {column: names for column, names in coast.fisheries.labels.items() if column != "species"}
+
+
+def _slots(key: Key, labels: Mapping[str, Array]) -> Flags:
+    return key.mask(labels)[:, None] & key.mask(_MONTHS)
+
+
+def _stocks(coast: Coast, key: Key) -> Flags:
+    stocks, names = coast.stocks, coast.fisheries.species_names
+    return key.mask({"stock": stocks.names}) & key.mask({"species": names})[stocks.species]
+
+
+def _stock_ages(coast: Coast, key: Key) -> Flags:
+    """Mark the stock ages and maturities that a key selects."""
+    stocks = coast.stocks
+    stock_ages = _stocks(coast, key)[stocks.stock_of] & key.mask({"age": stocks.age_of})
+    return stock_ages[:, None] & key.mask(_MATURITIES)

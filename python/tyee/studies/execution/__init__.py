@@ -1,0 +1,1 @@
+"""Long studies in chunks: progress, checkpoints and clusters."""

@@ -1,0 +1,150 @@
+"""Sweeps: outputs over every combination of some settings."""
+
+import itertools
+import math
+import os
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from tyee.core import limits
+from tyee.core.arrays import Array, Floats
+from tyee.core.charts import MOST_PANELS, Chart, Lines, Series, Surface
+from tyee.core.errors import InputError
+from tyee.core.findings import Findings
+from tyee.core.model import Model, Result, finish
+from tyee.core.record import recording
+from tyee.core.scenario import ScenarioLike
+from tyee.core.text import amount, rounded, shown_cells
+from tyee.studies.case import Case, Chunk, studied
+from tyee.studies.execution.chunks import chunk_size, run_chunks
+
+_TIE = 1e-10  # points within this relative distance of the best are as good
+
+
+def sweep(
+    model: Model,
+    vary: Mapping[str, ArrayLike],
+    *,
+    outputs: Iterable[str] | None = None,
+    scenario: ScenarioLike = None,
+    settings: Mapping[str, Any] | None = None,
+    threads: int | None = None,
+    scheduler: str | None = None,
+    checkpoint: str | os.PathLike[str] | None = None,
+) -> Result:
+    """Evaluate a model at every combination of the values in `vary`.
+
+    Parameters
+    ----------
+    vary
+        A list of values for each setting. The last setting changes fastest.
+    outputs, scenario, threads
+        As in `Model.evaluate`.
+    settings
+        Single values of other settings.
+    scheduler
+        The address of a Dask scheduler, on whose cluster the work is done. The result is the same.
+    checkpoint
+        A folder in which finished chunks are kept. The same call goes on from them, and any other is refused.
+
+    Returns
+    -------
+    Result
+        Its table ``sweep`` has a row for each point: a column for each varied setting, then one for each output.
+    """
+    engine = studied(model)
+    with recording(engine.record) as record:
+        axes = {name: values.ravel() for name, values in engine.variables.arrays(vary).items()}
+        if not axes:
+            raise InputError("sweep: nothing is varied. Name a setting and its values.")
+        case = Case.checked(engine, scenario, settings, axes, outputs)
+        shape = tuple(len(values) for values in axes.values())
+        limits.SWEEP_POINTS.check(math.prod(shape), "sweep")
+        limits.BATCH_VALUES.check(math.prod(shape) * (len(axes) + len(case.outputs)), "sweep")
+        limits.SWEEP_SETTINGS.check(len(axes), "sweep")
+        chunks = [Chunk(0, _grid(block)) for block in _blocks(axes, chunk_size(case, axes))]
+        values = run_chunks("sweep", [case], chunks, threads, scheduler, checkpoint)
+    varied = {name: np.broadcast_to(axis, shape).flatten() for name, axis in _grid(axes).items()}
+    findings = Findings(
+        f"{model.title}: sweep",
+        {"sweep": case.table(varied, values)},
+        notes=[*_range_note(case, varied, case.outputs[0], values[0]), *engine.caveats],
+        charts=lambda: _charts(case, axes, dict(zip(case.outputs, values, strict=True))),
+    )
+    return finish(findings, record, model)
+
+
+def _grid(axes: dict[str, Array]) -> dict[str, Array]:
+    """Give each setting a dimension of its own, so that a kernel can share work along a row."""
+    return dict(zip(axes, np.meshgrid(*axes.values(), indexing="ij", sparse=True), strict=True))
+
+
+def _blocks(axes: dict[str, Array], most: int) -> Iterator[dict[str, Array]]:
+    """Cut a grid into smaller grids of at most `most` points, which follow one another in its table."""
+    parts, room = [], most
+    for values in reversed(axes.values()):
+        length = min(max(room, 1), len(values))
+        parts.append([values[start : start + length] for start in range(0, len(values), length)])
+        room //= len(values)
+    for block in itertools.product(*reversed(parts)):
+        yield dict(zip(axes, block, strict=True))
+
+
+def _range_note(case: Case, varied: dict[str, Array], output: str, values: Floats) -> list[str]:
+    if len(values) < 2 or not np.isfinite(values).any():
+        return []
+    low, row = np.nanmin(values), int(best_along(values[:, None])[0])
+    where = ", ".join(f"{name} = {shown_cells(column[[row]])[0]}" for name, column in varied.items())
+    highest = amount(values[row], case.unit(output))
+    return [f"Over {len(values):,} points, {output} runs from {rounded(low)} to {highest}, highest at {where}."]
+
+
+def _charts(case: Case, axes: dict[str, Array], outputs: dict[str, Floats]) -> list[Chart]:
+    label, title, variables = case.label, case.engine.title, case.engine.variables
+    varied = [name for name, values in axes.items() if len(values) > 1] or list(axes)[:1]
+    if len(varied) > 2:
+        raise InputError(f"plot: a sweep of {len(varied)} settings has no picture. Vary one or two.")
+    shape = [len(axes[name]) for name in varied]
+    grids = {name: values.reshape(shape) for name, values in list(outputs.items())[:MOST_PANELS]}
+    declared = {name: variables.settings[variables.setting_key(name).name] for name in varied}
+    order = sorted(varied, key=lambda name: (bool(declared[name].choices), not declared[name].along_x))
+    grids = {name: z if order == varied else z.T for name, z in grids.items()}
+    x, along = np.unique(axes[order[0]], return_index=True)
+    if len(order) == 1 or axes[order[1]].dtype.kind == "U":
+        names = axes[order[1]].tolist() if order[1:] else [""]
+        return [
+            Lines(
+                f"{title}: {name}",
+                label(order[0]),
+                label(name),
+                [Series(n, x, y[along]) for n, y in zip(names, z.reshape(len(z), -1).T, strict=True)],
+            )
+            for name, z in grids.items()
+        ]
+    y, across = np.unique(axes[order[1]], return_index=True)
+    if len(x) < 2 or len(y) < 2:
+        raise InputError("plot: a surface needs two different values of each setting. Give more.")
+    name, z = next(iter(grids.items()))
+    z = z[np.ix_(along, across)]
+    marks = ridge_marks(f"best {order[0]}", x, y, z)
+    titles = (f"{title}: {name}", label(order[0]), label(order[1]), label(name))
+    return [Surface(*titles, x, y, z, marks, solid) for solid in (False, True)]
+
+
+def best_along(z: Floats) -> Array:
+    """Return the first row of each column of `z` that is as high as any."""
+    filled = np.where(np.isnan(z), -np.inf, z)
+    top = filled.max(axis=0)
+    return np.asarray(np.argmax(filled >= top * (1 - _TIE * np.sign(top)), axis=0))
+
+
+def ridge_marks(name: str, x: Array, y: Array, z: Floats) -> list[Series]:
+    """Return the line of the best x for each y, and the highest point of the surface."""
+    rows = best_along(z)
+    sloped = np.ptp(z, axis=0) > 0  # where nothing is caught, no x is best
+    column = int(best_along(z[rows, np.arange(len(y))][:, None])[0])
+    highest = f"highest: {z[rows[column], column]:,.6g} at ({x[rows[column]]:g}, {y[column]:g})"
+    return [Series(name, x[rows][sloped], y[sloped]), Series(highest, x[rows[[column]]], y[[column]], "points")]
