@@ -38,7 +38,8 @@ def test_the_lowest_version_of_every_dependency(tmp_path):
     pins = lowest([*PROJECT["build-system"]["requires"], *project["dependencies"], *extras])
     environment = Environment(tmp_path, python_or_skip(project["requires-python"].removeprefix(">=")))
     environment.install("--only-binary=:all:", *pins, *TOOLS, "ninja")
-    environment.run("pip", "install", "--no-build-isolation", "--no-deps", built("*.tar.gz"))
+    environment.run("meson", "setup", tmp_path / "every build", ROOT)
+    environment.run("pip", "install", "--no-build-isolation", "--no-deps", BASELINE_ONLY, built("*.tar.gz"))
 
     installed = json.loads(environment.run("pip", "list", "--format=json"))
     versions = {package["name"].lower().replace("_", "-"): package["version"] for package in installed}

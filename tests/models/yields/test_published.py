@@ -81,7 +81,7 @@ def test_romberg_failures_are_counted_and_warned_of(tmp_path):
     with pytest.warns(tyee.DataWarning, match="Romberg"):
         result = model.run(settings={"f": 1})
     assert result.tables["summary"]["yield"][0] == pytest.approx(176.157, abs=5e-4)
-    assert result.tables["romberg"][["diverged", "unconverged"]].sum(axis=None) == 1
+    assert result.tables["romberg"][["diverged", "unconverged"]].to_numpy().sum() == 1
 
 
 @pytest.mark.kernel
