@@ -106,9 +106,9 @@ def reconstructing(bench: Bench, folder: Path, rows: int) -> None:
 
 def run(bench: Bench) -> None:
     """Run the benchmarks of RMIS files and cohort models."""
-    with tempfile.TemporaryDirectory() as scratch, warnings.catch_warnings():
+    with tempfile.TemporaryDirectory() as folder_name, warnings.catch_warnings():
         warnings.simplefilter("ignore", tyee.DataWarning)
-        reading(bench, write_model(Path(scratch, "coast"), ROWS))
+        reading(bench, write_model(Path(folder_name, "coast"), ROWS))
         bench.heading("Cohort model: load and run, with 1,000 replicates")
         for rows in (USUAL_ROWS, 10 * USUAL_ROWS):
-            reconstructing(bench, write_model(Path(scratch, str(rows)), rows), rows)
+            reconstructing(bench, write_model(Path(folder_name, str(rows)), rows), rows)

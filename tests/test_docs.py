@@ -10,6 +10,7 @@ import re
 import shlex
 import subprocess
 import sys
+from importlib import import_module
 from pathlib import Path
 
 import pytest
@@ -70,7 +71,8 @@ def test_examples_in_docstrings(cli, tmp_path, monkeypatch):
 
 def test_the_page_of_limits_is_true():
     page = (ROOT / "docs/limits.md").read_text(encoding="utf-8").lower()
-    for limit in (value for value in vars(limits).values() if isinstance(value, limits.Limit)):
+    homes = (limits, import_module("tyee.formats.rmis.limits"), import_module("tyee.models.migration.limits"))
+    for limit in (value for home in homes for value in vars(home).values() if isinstance(value, limits.Limit)):
         shown = f"{limit.most:,} {limit.unit}"
         if limit.unit == "bytes":
             shown = f"{limit.most // 2**30} GiB" if limit.most >= 2**30 else f"{limit.most // 2**20} MiB"

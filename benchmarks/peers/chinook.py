@@ -127,7 +127,7 @@ def _survey(pairs, z, present, meeting):
 
 
 @njit(fastmath={"contract", "reassoc"}, error_model="numpy")
-def _strike(case, pairs, chosen, effort, present, meeting, loss):
+def _add_deaths(case, pairs, chosen, effort, present, meeting, loss):
     first, stock, table = pairs
     for f in chosen:
         landed = effort[f] * (1 + case.dropoff[f])
@@ -169,15 +169,15 @@ def _project(case, ocean, inside, beta, r, efforts, ceilings):
             np.multiply(n, SURVIVAL[1:], x)
             effort[:], free[:] = efforts[i], 0.0
             _survey(ocean, x, sea_present, sea_meeting)
-            _strike(case, ocean, others, effort, sea_present, sea_meeting, free)
+            _add_deaths(case, ocean, others, effort, sea_present, sea_meeting, free)
             while True:
                 np.add(free, 0.0, loss)
-                _strike(case, ocean, limited, effort, sea_present, sea_meeting, loss)
+                _add_deaths(case, ocean, limited, effort, sea_present, sea_meeting, loss)
                 _settle(x, loss, at_sea, left)
                 np.multiply(left, case.maturation, run)
                 loss[:] = 0.0
                 _survey(inside, run, run_present, run_meeting)
-                _strike(case, inside, every, effort, run_present, run_meeting, loss)
+                _add_deaths(case, inside, every, effort, run_present, run_meeting, loss)
                 _settle(run, loss, in_run, escaped)
                 moved = 0.0
                 for f in limited:

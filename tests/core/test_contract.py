@@ -154,5 +154,4 @@ def test_shared_code_names_no_kind(package):
     """Docstrings may give a chinook as an example of a stock."""
     words = ("FRAM", "fram.", '"fram"', "Chinook", "RMIS", ".STK", "cohort", "monthly", "migration", '"yield"')
     for path in (MODELS.parent / package).rglob("*.py"):
-        if path.name != "limits.py":
-            assert [word for word in words if word in path.read_text(encoding="utf-8")] == [], path
+        assert [word for word in words if word in path.read_text(encoding="utf-8")] == [], path

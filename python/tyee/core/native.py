@@ -1,10 +1,14 @@
 """The compiled Fortran, in the fastest build that this processor can run."""
 
 import os
+from collections.abc import Mapping
 from importlib import import_module
 from importlib.util import find_spec
 from typing import Any
 
+import numpy as np
+
+from tyee.core.arrays import Array, Integers
 from tyee.core.errors import InputError, NoSolutionError
 from tyee.core.processor import level_of, read_registers
 
@@ -21,15 +25,43 @@ class Codes:
     """The parameters of a module in ``fortran/bindings/*codes.f90``, as Python numbers."""
 
     def __init__(self, module: Any) -> None:
-        vars(self).update({name: value.item() for name, value in vars(module).items() if hasattr(value, "item")})
+        self._values = {name: value.item() for name, value in vars(module).items() if hasattr(value, "item")}
+        self._positions: dict[str, dict[str, int]] = {}
+        vars(self).update(self._values)
 
     def __getattr__(self, name: str) -> Any:
         raise AttributeError(f"the extension has no code {name!r}")
 
-    def positions(self, prefix: str) -> dict[str, int]:
-        """Return the Fortran indices that are named `prefix` and a word: by that word, counted from 0, in order."""
-        found = {name.removeprefix(prefix): at - 1 for name, at in vars(self).items() if name.startswith(prefix)}
+    def named(self, prefix: str) -> dict[str, int]:
+        """Return the codes that are named `prefix` and a word: by that word, from the lowest."""
+        found = {name.removeprefix(prefix): code for name, code in self._values.items() if name.startswith(prefix)}
         return dict(sorted(found.items(), key=lambda item: item[1]))
+
+    def positions(self, prefix: str) -> dict[str, int]:
+        """Likewise for codes that are Fortran indices, but counted from 0."""
+        if prefix not in self._positions:
+            self._positions[prefix] = {word: index - 1 for word, index in self.named(prefix).items()}
+        return self._positions[prefix]
+
+    def vector(self, prefix: str, values: Mapping[str, int]) -> Integers:
+        """Return whole numbers, each at the position of its name."""
+        return np.array([values[word] for word in self.positions(prefix)], dtype=np.int32)
+
+    def table(self, prefix: str, dtype: type = np.int32, spare: int = 0, /, **columns: Any) -> Array:
+        """Return a Fortran array (field, record) with each column at the position of its name, and `spare` records.
+
+        What no column fills is 0.
+        """
+        fields, length = self.positions(prefix), len(next(iter(columns.values())))
+        table: Array = np.zeros((len(fields), length + spare), dtype, order="F")
+        for word, values in columns.items():
+            table[fields[word], :length] = values
+        return table
+
+
+def never_empty(array: Array) -> Array:
+    """Give an empty array one record of zeros, to which nothing leads: f2py refuses most empty arrays."""
+    return array if array.size else np.zeros((*array.shape[:-1], 1), array.dtype)
 
 
 def usable_builds() -> list[str]:

@@ -1,7 +1,7 @@
 """A model folder: its model.toml, and the tables that lie beside it or that it names."""
 
 import difflib
-from collections.abc import Sequence
+from collections.abc import Container, Mapping, Sequence
 from functools import cached_property
 from pathlib import Path
 from typing import Any, TypeVar
@@ -103,6 +103,21 @@ class Folder:
         if not optional:
             table.require_rows()
         return table
+
+    def tables(
+        self, layout: Mapping[str, Sequence[Column]], required: Container[str], problems: Problems, *others: str
+    ) -> dict[str, Table]:
+        """Read the tables of a kind, and note the problems of all; a bad one comes back empty.
+
+        `others` are those that it reads by itself.
+        """
+        with problems.gather():
+            self.expect([*layout, *others])
+        tables = {name: empty_table(name, columns) for name, columns in layout.items()}
+        for name, columns in layout.items():
+            with problems.gather():
+                tables[name] = self.table(name, columns, optional=name not in required)
+        return tables
 
     @cached_property
     def _layout(self) -> Layout:

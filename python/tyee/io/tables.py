@@ -52,10 +52,10 @@ class Table:
         """Name a row or cell for a message."""
         return f"{self.place}, row {self.rows[int(index)]}" + (f", column {column}" if column else "")
 
-    def refuse(self, bad: Array, column: str | None, problem: str, problems: Problems) -> None:
+    def refuse(self, bad: Array, column: str | None, problem: str | Callable[[int], str], problems: Problems) -> None:
         """Note `problem` for each row marked in `bad`."""
         for index in np.flatnonzero(bad)[: MOST_PROBLEMS + 1]:
-            problems.add(self.where(index, column), problem)
+            problems.add(self.where(index, column), problem if isinstance(problem, str) else problem(int(index)))
 
     def warn_of(self, marked: Array, column: str | None, warning: str | Callable[[int], str]) -> None:
         """Warn once about the marked rows, naming the first and counting the others."""

@@ -163,10 +163,10 @@ def _family(place: str, family: str, numbers: dict[str, float]) -> Any:
         return stats.beta(size * (mean - low) / width, size * (high - mean) / width, low, width)
     if mean <= 0:
         raise InputError(f"{place}: the mean of a {family} distribution is above 0. Mend it, or choose another.")
-    spread = (sd / mean) ** 2
+    cv_squared = (sd / mean) ** 2
     if family == "gamma":
-        return stats.gamma(1 / spread, scale=mean * spread)
-    return stats.lognorm(math.sqrt(math.log1p(spread)), scale=mean / math.sqrt(1 + spread))
+        return stats.gamma(1 / cv_squared, scale=mean * cv_squared)
+    return stats.lognorm(math.sqrt(math.log1p(cv_squared)), scale=mean / math.sqrt(1 + cv_squared))
 
 
 def _choice(

@@ -20,6 +20,7 @@ from tyee.core import limits
 from tyee.core.errors import InputError, Problems
 from tyee.core.names import squeeze
 from tyee.core.record import warn
+from tyee.formats.rmis.limits import RMIS_COLUMNS, RMIS_ROWS
 from tyee.io.columns import tidy
 from tyee.io.files import as_path, marked_encoding, open_input
 from tyee.io.sheets import TEXT_TABLES, WORKBOOKS, read_sheet, sheet_names
@@ -236,7 +237,7 @@ class _Text:
         if "\0" in block or len(block) > _LONG_ROW * (lines + _HEADER_WITHIN):
             raise InputError(f"{self._place}: not a text table, or a damaged one. Download it again as CSV.")
         self.lines += lines
-        limits.RMIS_ROWS.check(self.lines, self._place)
+        RMIS_ROWS.check(self.lines, self._place)
         return block.rstrip("\x1a")
 
 
@@ -251,7 +252,7 @@ def _read_text(place: str, file: Any, layout: Layout, among_others: bool) -> Ite
     header = _split(lines[number], delimiter)
     if among_others and _passed_over(place, header, layout):
         return
-    limits.RMIS_COLUMNS.check(len(header), place)
+    RMIS_COLUMNS.check(len(header), place)
     positions = _positions(place, header, layout)
 
     # A header of our own has one more column, which catches the rows that have too many cells.
@@ -299,7 +300,7 @@ def _find_header(lines: Sequence[str]) -> tuple[int, str]:
     best = (0, 0, ",")
     for number, line in enumerate(lines):
         for delimiter in _DELIMITERS:
-            header = line.split(delimiter, limits.RMIS_COLUMNS.most)
+            header = line.split(delimiter, RMIS_COLUMNS.most)
             score = max(RELEASES.score(header), RECOVERIES.score(header))
             if score > best[0]:
                 best = (score, number, delimiter)

@@ -16,9 +16,19 @@ from tyee.io.tables import Table
 from tyee.models.chinook.changes import ChinookChange, apply_change, require_enhanceable
 from tyee.models.chinook.files import Files
 from tyee.models.chinook.inputs import Inputs, check_size, new_inputs
-from tyee.models.chinook.layout import AGES, CURVES, OBSERVED_TOTAL, SOURCES, SURPLUS, ByFishery, ByStock, Life, Measure
+from tyee.models.chinook.layout import (
+    AGES,
+    CURVES,
+    MOST_ALPHA,
+    OBSERVED_TOTAL,
+    SOURCES,
+    SURPLUS,
+    ByFishery,
+    ByStock,
+    Life,
+    Measure,
+)
 
-_MOST_ALPHA = 0.5 / 0.07
 _CATCH_YEARS = 6
 #: The 1995 model's, from the CRiSP Harvest manual.
 _RELEASE_MORTALITY = {"troll": 0.3, "sport": 0.3, "net": 0.9}
@@ -129,7 +139,7 @@ class _Builder:
         table, problems = self.tables["stocks"], self.problems
         natural = table["production"] != "hatchery"
         host = self.find(table, "strays_to", "stock")
-        bad_alpha = natural & ~((table["alpha"] > 0) & (table["alpha"] < _MOST_ALPHA))
+        bad_alpha = natural & ~((table["alpha"] > 0) & (table["alpha"] < MOST_ALPHA))
         table.refuse(bad_alpha, "alpha", "a Ricker curve cannot use it. Give more than 0 and less than 7.14.", problems)
         lone = (table["strays"] > 0) != (table["strays_to"] != "")
         table.refuse(lone, "strays", "strays and strays_to go together. Give both or neither.", problems)

@@ -138,15 +138,11 @@ class Files:
 def read_files(folder: Folder) -> Files:
     """Read every file, and raise one InputError with the problems of all."""
     problems = Problems()
-    keys, tables, base_period, scalars, texts = None, {}, None, {}, {}
+    keys, base_period, scalars, texts = None, None, {}, {}
     with problems.gather():
         keys = folder.settings(ChinookFile)
-    with problems.gather():
-        folder.expect(list(COLUMNS))
     needed = ("stocks", "fisheries") if "stk" in folder.content else ("stocks", "fisheries", "cohorts", "harvest")
-    for name, columns in COLUMNS.items():
-        with problems.gather():
-            tables[name] = folder.table(name, columns, optional=name not in needed)
+    tables = folder.tables(COLUMNS, needed, problems)
     if keys and keys.stk:
         with problems.gather():
             base_period = read_base_period(folder.resolve(keys.stk))

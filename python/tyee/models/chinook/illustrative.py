@@ -12,7 +12,7 @@ from tyee.core.record import warn
 from tyee.formats.ctc.files import BasePeriod, find_fishery_names, read_base_period
 from tyee.models.chinook.inputs import NATURAL_MORTALITY, Inputs, new_inputs
 from tyee.models.chinook.kernel import History, Packed, Trace
-from tyee.models.chinook.layout import CURVES, EARLY_BROODS, ByFishery, ByStock, Life, Measure
+from tyee.models.chinook.layout import CURVES, EARLY_BROODS, MOST_ALPHA, ByFishery, ByStock, Life, Measure
 from tyee.models.chinook.model import ChinookEngine
 
 _YEARS = range(1979, 2006)
@@ -32,7 +32,6 @@ _LEGAL_SELECTIVITY = {"NORTH_T": 0.20}
 _TERMINAL_OF_25 = {10: (5, 6), 12: range(10, 18), 13: range(10, 18), 14: (18, 28), 17: (3, 4)}
 _STOCKS_OF_25 = 30
 _MOST_YEARS_TO_SETTLE = 500
-_MOST_ALPHA = 0.5 / 0.07
 
 
 def load(path: Path) -> Engine:
@@ -57,7 +56,7 @@ def load(path: Path) -> Engine:
     spawners = trace[Measure.SPAWNERS][0].sum(axis=1)
     adults = base.cohort[:, 0] * (1 - NATURAL_MORTALITY[1]) * trace[Measure.ADULT_EQUIVALENT][0, :, 0]
     alpha = _productivity(adults, spawners)
-    for stock in inputs.stocks[~(alpha < _MOST_ALPHA)]:
+    for stock in inputs.stocks[~(alpha < MOST_ALPHA)]:
         problems.add(path, f"{stock} has too few spawners for any Ricker curve to sustain it. Check its rates.")
     problems.raise_if_any()
     inputs.life[:, Life.ALPHA], inputs.life[:, Life.GOAL] = alpha, spawners

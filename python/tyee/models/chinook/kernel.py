@@ -10,19 +10,19 @@ from numpy.typing import ArrayLike
 
 from tyee.core.arrays import Array, Flags, Floats, Integers
 from tyee.core.errors import InputError
-from tyee.core.native import core, raise_for_status
+from tyee.core.native import core, never_empty, raise_for_status
 from tyee.models.chinook.inputs import Inputs
-from tyee.models.chinook.layout import AGES, CHINOOK, Action, Death, Measure
+from tyee.models.chinook.layout import AGES, CHINOOK, Death
 
 _PLACE = "the Chinook model"
-_SIZES, _STARTS, _PHASES = map(CHINOOK.positions, ("size_", "start_", "phase_"))
+_PHASES = CHINOOK.positions("phase_")
 
 
 @dataclass(frozen=True)
 class Patch:
     """The cells that one setting changes."""
 
-    action: Action
+    action: int
     years: Flags
     items: Flags  #: stocks or fisheries
     columns: Sequence[int]
@@ -61,7 +61,7 @@ class Trace:
     river_effort: Floats
     diagnostics: Integers
 
-    def __getitem__(self, measure: Measure) -> Floats:
+    def __getitem__(self, measure: int) -> Floats:
         by_cohort: Floats = self.cohorts[measure - 1]
         return by_cohort
 
@@ -69,13 +69,13 @@ class Trace:
 class Term(NamedTuple):
     """A measure, summed over what is marked."""
 
-    measure: Measure
+    measure: int
     ages: Flags
     stocks: Flags
     fisheries: Flags
     years: Flags
 
-    def identity(self) -> tuple[Measure, bytes]:
+    def identity(self) -> tuple[int, bytes]:
         """Return what equal terms have in common."""
         return self.measure, np.concatenate(self[1:]).tobytes()
 
@@ -131,10 +131,9 @@ class Packed:
         }
         integers, integer_starts = _joined(integer_parts, np.int32)
         reals, real_starts = _joined(real_parts, np.float64)
-        starts = integer_starts | real_starts
         self._model = {
-            "sizes": np.array([sizes[name] for name in _SIZES], dtype=np.int32),
-            "starts": np.array([starts[name] for name in _STARTS], dtype=np.int32),
+            "sizes": CHINOOK.vector("size_", sizes),
+            "starts": CHINOOK.vector("start_", integer_starts | real_starts),
             "integers": integers,
             "reals": reals,
         }
@@ -146,7 +145,7 @@ class Packed:
         status = core.chinook.project(
             **self._model,
             **wanted,
-            values=_some(values).T,
+            values=never_empty(values.T),
             ev=history.ev.T,
             conversion=history.conversion.T,
             sums=sums.T,
@@ -187,7 +186,7 @@ class Packed:
         )
         status = core.chinook.fit(
             **self._model,
-            values=_some(values).T,
+            values=never_empty(values.T),
             start_ev=start.T,
             observed=inputs.observed.T,
             measure=inputs.observed_measure,
@@ -220,11 +219,6 @@ def _patch_cells(patches: Sequence[Patch]) -> Array:
             parts.append(np.column_stack(np.broadcast_arrays(year, int(patch.action), int(column), item, setting)))
     cells = np.concatenate(parts)
     return cells[np.argsort(cells[:, 0], kind="stable")].T
-
-
-def _some(values: Floats) -> Floats:
-    """Give a batch without settings one that nothing uses: f2py takes no empty array."""
-    return values if len(values) else np.zeros((1, values.shape[1]))
 
 
 def _require_sound(status: int, *arrays: Floats) -> None:

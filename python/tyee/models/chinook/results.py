@@ -162,7 +162,7 @@ def _exploitation(inputs: Inputs, trace: Trace) -> dict[str, Columns]:
 
 
 def _abundance(inputs: Inputs, trace: Trace) -> Columns:
-    def from_age_1(measure: Measure) -> Floats:
+    def from_age_1(measure: int) -> Floats:
         return np.pad(trace[measure], ((0, 0), (0, 0), (1, 0)))
 
     mortality = inputs.stock[..., ByStock.MORTALITY : ByStock.MORTALITY + AGES[-1]]

@@ -54,7 +54,7 @@ def formula(inputs: Inputs, key: Key) -> Formula[Term]:
     years, stocks, ages = inputs.years_in(key), inputs.stocks_in(key), key.mask({"age": np.array(AGES)})
     fisheries = inputs.fisheries_in(key, *([SURPLUS] if key.name == "landed" else []))
 
-    def term(measure: Measure, when: Flags = years) -> Term:
+    def term(measure: int, when: Flags = years) -> Term:
         return Term(measure, ages, stocks, fisheries[: len(inputs.fisheries)], when)
 
     ocean, terminal, escaped = map(term, (Measure.AEQ_OCEAN_DEATHS, Measure.TERMINAL_DEATHS, Measure.ESCAPED))

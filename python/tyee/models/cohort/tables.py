@@ -108,14 +108,8 @@ class Tables:
 def read_tables(folder: Folder, options: Options) -> Tables:
     """Read every table, and raise one InputError with all their problems."""
     problems = Problems()
-    found = {}
-    with problems.gather():
-        folder.expect([*_COLUMNS, "releases", "recoveries"])
-    for name, columns in _COLUMNS.items():
-        with problems.gather():
-            found[name] = folder.table(name, columns, optional=name not in _REQUIRED)
+    tables = Tables(**folder.tables(_COLUMNS, _REQUIRED, problems, "releases", "recoveries"))
     problems.raise_if_any()
-    tables = Tables(**found)
     _check_fisheries(tables, problems)
     _check_names(tables, options, folder.file, problems)
     _check_natural_mortality(tables, problems)

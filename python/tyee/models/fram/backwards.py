@@ -94,7 +94,7 @@ def _checked(targets: list[Target], place: str, stored: Stored) -> list[Target]:
 
 def _counted_steps(stored: Stored) -> int:
     """The fish of a Chinook's step 4 are a year older, or next year's recruits."""
-    return stored.shape.steps - stored.shape.chinook
+    return stored.shape.steps - 1 if stored.shape.chinook else stored.shape.steps
 
 
 def fit_recruits(stored: Stored, start: at.Inputs, targets: list[Target]) -> at.Inputs:

@@ -17,6 +17,9 @@ from tyee.models.fram.regulations import CELL, Regulations, read_tables
 #: The first Puget Sound fishery of Chinook. From here on, sport fisheries release legal fish at half the shaker rate.
 FIRST_INSIDE_FISHERY = 36
 
+#: The columns of Growth, for each maturity.
+CURVE = ("L", "K", "T", "CV2", "CV3", "CV4", "CV5")
+
 _BOTH = ["BaseExploitationRate", "NaturalMortality", "IncidentalRate", "TerminalFisheryFlag"]
 _CHINOOK = [
     "ShakerMortRate", "FisheryModelStockProportion", "EncounterRateAdjustment", "ChinookBaseSizeLimit", "Growth", "AEQ",
@@ -45,7 +48,7 @@ class BasePeriod:
     maturation: Floats  #: by step and cohort
     equivalents: Floats  #: by step and cohort: adult equivalents of a preterminal death
     terminal: Flags  #: by opening
-    curves: Floats  #: by maturity and stock: L, K, T and the CV at each age
+    curves: Floats  #: by maturity and stock: those of CURVE
     cells: Cells
     tables: dict[str, Table]
 
@@ -53,7 +56,7 @@ class BasePeriod:
 def read_base_tables(database: Database, base_id: int, shape: Shape) -> dict[str, Table]:
     """Read the rows of one base period."""
     direct = database.has("StartCohort") and not database.has("BaseCohort")
-    names = ["StartCohort" if direct else "BaseCohort", *_BOTH, *_CHINOOK * shape.chinook]
+    names = ["StartCohort" if direct else "BaseCohort", *_BOTH, *(_CHINOOK if shape.chinook else [])]
     if shape.chinook or database.has("MaturationRate"):
         names.append("MaturationRate")
     problems = Problems()
@@ -143,14 +146,14 @@ def _cells(table: Table, run: Regulations, sizes: Floats, rules: Floats, shape: 
 
 
 def _curves(grid: Grid, cells: Cells, terminal: Flags, labels: Labels, problems: Problems) -> Floats:
-    names = ("L", "K", "T", "CV2", "CV3", "CV4", "CV5")
-    columns = [[name + maturity for name in names] for maturity in ("Immature", "Mature")]
+    columns = [[name + maturity for name in CURVE] for maturity in ("Immature", "Mature")]
     curves = np.array(
         [[grid.place(grid.values(name, -np.inf if name[0] == "T" else 0)) for name in half] for half in columns]
     ).transpose(0, 2, 1)
     needed = np.zeros(curves.shape, dtype=bool)
     maturity, (stock, age) = terminal[cells.opening].astype(int), np.divmod(cells.cohort, 4)
-    needed[maturity, stock, :2] = needed[maturity, stock, 3 + age] = True
+    for item in (CURVE.index("L"), CURVE.index("K"), CURVE.index("CV2") + age):
+        needed[maturity, stock, item] = True
     lacking = needed & (curves == 0)
     for index in np.flatnonzero(lacking.any(axis=(0, 2))):
         half, item = np.argwhere(lacking[:, index])[0]

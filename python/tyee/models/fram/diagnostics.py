@@ -8,7 +8,6 @@ from tyee.core.names import name_some
 from tyee.core.record import warn
 from tyee.models.fram import layout as at
 from tyee.models.fram.inputs import Stored
-from tyee.models.fram.kernel import HANDLED_TOO_OFTEN, NO_FAULT, QUOTAS_UNSETTLED
 from tyee.models.fram.labels import Labels
 from tyee.models.fram.outcome import Outcome
 
@@ -22,10 +21,10 @@ def run_once(stored: Stored, inputs: at.Inputs) -> Outcome:
     """Run, raise an error if there is no result, and warn of all that is doubtful."""
     outcome = Outcome(stored, inputs, detail := stored.kernel.detail(inputs))
     labels, place = stored.labels, stored.run.title
-    if detail.fault == HANDLED_TOO_OFTEN:
+    if detail.fault == at.FRAM.fault_handled_too_often:
         where = f"{labels.describe('stock', detail.fault_cohort)}, step {detail.fault_step + 1}"
         raise InputError(f"{place}, {where}: {_TOO_OFTEN}. Lower the quotas or scalers, or raise the recruits.")
-    if detail.fault == QUOTAS_UNSETTLED:
+    if detail.fault == at.FRAM.fault_quotas_unsettled:
         raise NoSolutionError(f"{place}, step {detail.fault_step + 1}: {_UNSETTLED}. Lower them.")
     results = (detail.mortality, detail.abundance, detail.escapement, detail.efforts)
     if not all(np.all(np.abs(array) < 1e150) for array in results):
@@ -51,9 +50,9 @@ def run_once(stored: Stored, inputs: at.Inputs) -> Outcome:
 def screen_batch(outputs: Floats, faults: Integers, lowest: Floats, labels: Labels) -> Floats:
     """Put NaN for the evaluations that have no result, and warn of them and of negative escapements."""
     failures = {
-        _TOO_OFTEN: faults == HANDLED_TOO_OFTEN,
-        _UNSETTLED: faults == QUOTAS_UNSETTLED,
-        _TOO_LARGE: (faults == NO_FAULT) & ~np.isfinite(outputs).all(axis=0),
+        _TOO_OFTEN: faults == at.FRAM.fault_handled_too_often,
+        _UNSETTLED: faults == at.FRAM.fault_quotas_unsettled,
+        _TOO_LARGE: (faults == at.FRAM.fault_none) & ~np.isfinite(outputs).all(axis=0),
     }
     for problem, failed in failures.items():
         if failed.any():

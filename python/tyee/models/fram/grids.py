@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from tyee.core.arrays import Array, Flags, Floats
-from tyee.core.errors import MOST_PROBLEMS, Problems
+from tyee.core.errors import Problems
 from tyee.core.record import warn
 from tyee.core.variables import range_problem
 from tyee.io.tables import Table
@@ -78,20 +78,19 @@ class Grid:
         if bad.any() and column not in self.table.given:
             self._problems.add(self.table.place, f"the column {column} is missing. Add it.")
         else:
-            for row in np.flatnonzero(bad)[: MOST_PROBLEMS + 1]:
-                problem = (
-                    "the cell is blank. Fill it in." if np.isnan(cells[row]) else range_problem(cells[row], low, high)
-                )
-                self._problems.add(self.table.where(row, column), str(problem))
+            self.table.refuse(bad & np.isnan(cells), column, "the cell is blank. Fill it in.", self._problems)
+            wrong = bad & ~np.isnan(cells)
+            self.table.refuse(wrong, column, lambda row: str(range_problem(cells[row], low, high)), self._problems)
         return np.where(bad, 0.0, cells)
 
     def flags(self, column: str, known: tuple[int, ...]) -> Floats:
         """Check a column of flags, and refuse by name any that tyee does not implement."""
         cells = self.values(column, -math.inf)
         bad = ~np.isin(cells, known)
-        for row in np.flatnonzero(bad)[: MOST_PROBLEMS + 1]:
-            problem = f"tyee does not implement {column} {cells[row]:g}. Use one of: {', '.join(map(str, known))}."
-            self._problems.add(self.table.where(row, column), problem)
+        cure = f"Use one of: {', '.join(map(str, known))}."
+        self.table.refuse(
+            bad, column, lambda row: f"tyee does not implement {column} {cells[row]:g}. {cure}", self._problems
+        )
         return np.where(bad, 0.0, cells)
 
     def place(self, values: Floats, missing: float = 0.0) -> Floats:

@@ -8,20 +8,9 @@ import numpy as np
 from tyee.core.arrays import Array, Floats, Integers
 from tyee.core.native import core, raise_for_status
 from tyee.models.fram import layout as at
-from tyee.models.fram.base import BasePeriod, Cells
+from tyee.models.fram.base import CURVE, BasePeriod, Cells
 from tyee.models.fram.grids import Shape
 from tyee.models.fram.layout import FRAM
-
-# Why an evaluation has no result.
-NO_FAULT, HANDLED_TOO_OFTEN, QUOTAS_UNSETTLED = (
-    FRAM.fault_none,
-    FRAM.fault_handled_too_often,
-    FRAM.fault_quotas_unsettled,
-)
-
-# The columns of the kernel's tables.
-_OPENING_LABELS, _CELL_LABELS, _CELL_BASE = FRAM.positions("opening_"), FRAM.positions("cell_"), FRAM.positions("base_")
-_MORTALITY, _ABUNDANCE = FRAM.positions("mortality_"), FRAM.positions("abundance_")
 
 # FRAM's constants for Chinook, which depend on the number of stocks in the base period.
 _MONTHS, _MONTHS_BELOW_78_STOCKS = (3.5, 8, 10.5, 3.5), (1, 5.5, 8, 1)
@@ -49,7 +38,7 @@ class Detail:
     abundance: Floats  #: by column of Cohort, step and cohort
     escapement: Floats  #: by step and cohort
     efforts: Floats  #: by part and opening
-    fault: int  #: why there is no result, or `NO_FAULT`
+    fault: int  #: why there is no result, or ``fault_none``
     fault_cohort: int  #: where, from 0
     fault_step: int  #: when, from 0
 
@@ -79,8 +68,8 @@ class Kernel:
             "base_cohort": base.cohort_sizes,
             "maturation": np.asfortranarray(base.maturation.T),
             "first_cell": first_cell,
-            "cell_labels": _table(_CELL_LABELS, labels, np.int32),
-            "cell_base": _table(_CELL_BASE, figures, np.float64),
+            "cell_labels": FRAM.table("cell_", **labels),
+            "cell_base": FRAM.table("base_", float, **figures),
             **_pools(shape, base.cells, [mark, FRAM.first_sublegal_pool + age], [legal, sublegal]),
         }
 
@@ -99,8 +88,8 @@ class Kernel:
         """Run once, cell by cell."""
         shape = self._shape
         tables = {
-            "mortality": np.empty((len(_MORTALITY), len(self._base.cells.cohort))),
-            "abundance": np.empty((len(_ABUNDANCE), shape.steps, shape.cohorts)),
+            "mortality": np.empty((len(FRAM.positions("mortality_")), len(self._base.cells.cohort))),
+            "abundance": np.empty((len(FRAM.positions("abundance_")), shape.steps, shape.cohorts)),
             "escapement": np.empty((shape.steps, shape.cohorts)),
             "efforts": np.empty((FRAM.n_parts, shape.openings)),
         }
@@ -120,7 +109,7 @@ class Kernel:
             "corrected": inputs.corrected,
             "rules": inputs.rules.T,
             "biology": inputs.biology.T,
-            "opening_labels": _table(_OPENING_LABELS, labels, np.int32),
+            "opening_labels": FRAM.table("opening_", **labels),
             "in_local_run": stocks.repeat(len(self._shape.ages), axis=1).T,
         }
 
@@ -164,7 +153,8 @@ def _lengths(shape: Shape, base: BasePeriod, stock: Array, age: Array, step: Arr
     yearlings = _YEARLINGS if shape.stocks >= 50 else _YEARLINGS_BELOW_50_STOCKS
     months = np.array(_MONTHS if shape.stocks >= 78 else _MONTHS_BELOW_78_STOCKS, dtype=float)
     maturity = base.terminal[base.cells.opening].astype(int)
-    asymptote, growth_rate, origin = base.curves[maturity, stock, :3].T
+    curves = base.curves[maturity, stock]
+    asymptote, growth_rate, origin = (curves[:, CURVE.index(name)] for name in ("L", "K", "T"))
     mean_length = core.fram.mean_lengths(
         asymptote=asymptote, growth_rate=growth_rate, origin=origin, age=shape.ages.start + age, mid_step=months[step]
     )
@@ -172,7 +162,7 @@ def _lengths(shape: Shape, base: BasePeriod, stock: Array, age: Array, step: Arr
     return {
         "yearling_factor": np.where(too_young, 0.0, 1.0),
         "mean_length": mean_length,
-        "length_cv": base.curves[maturity, stock, 3 + age],
+        "length_cv": curves[np.arange(len(age)), CURVE.index("CV2") + age],
     }
 
 
@@ -189,14 +179,6 @@ def _pools(shape: Shape, cells: Cells, pools: list[Array], rates: list[Floats]) 
         "entry_cohort": (cells.cohort[entries // len(rates)] + 1).astype(np.int32),
         "entry_rate": met[entries],
     }
-
-
-def _table(positions: dict[str, int], columns: dict[str, Array], dtype: type[np.generic]) -> Array:
-    """Return a Fortran array with each column's values in the row of its name, and 0 in the other rows."""
-    table = np.zeros((len(positions), len(next(iter(columns.values())))), dtype=dtype, order="F")
-    for name, values in columns.items():
-        table[positions[name]] = values
-    return table
 
 
 def _firsts(groups: Array, count: int) -> Integers:

@@ -11,18 +11,18 @@ from tyee.models.fram.inputs import Stored
 from tyee.models.fram.kernel import Detail
 
 _DEATHS, _ABUNDANCE = at.FRAM.positions("mortality_"), at.FRAM.positions("abundance_")
+_KINDS = {
+    "LandedCatch": "landed_catch",
+    "NonRetention": "non_retention",
+    "Shaker": "shaker",
+    "DropOff": "drop_off",
+    "Encounter": "encounter",
+}
 #: The columns of FRAM's Mortality table, and where the kernel puts each.
 MORTALITY = {
-    "LandedCatch": _DEATHS["landed_catch"],
-    "NonRetention": _DEATHS["non_retention"],
-    "Shaker": _DEATHS["shaker"],
-    "DropOff": _DEATHS["drop_off"],
-    "Encounter": _DEATHS["encounter"],
-    "MSFLandedCatch": _DEATHS["msf_landed_catch"],
-    "MSFNonRetention": _DEATHS["msf_non_retention"],
-    "MSFShaker": _DEATHS["msf_shaker"],
-    "MSFDropOff": _DEATHS["msf_drop_off"],
-    "MSFEncounter": _DEATHS["msf_encounter"],
+    part + column: _DEATHS[prefix + kind]
+    for part, prefix in (("", ""), ("MSF", "msf_"))
+    for column, kind in _KINDS.items()
 }
 #: Likewise for its Cohort table.
 COHORTS = {

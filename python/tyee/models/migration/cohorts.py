@@ -4,13 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from tyee.core import limits
 from tyee.core.arrays import Columns, Flags, Floats, Integers, as_columns, ratio
 from tyee.core.errors import MOST_PROBLEMS, Problems
 from tyee.core.names import fold
 from tyee.io.tables import Table
 from tyee.models.migration.grid import Grid, cell_values, distinct, step_numbers
 from tyee.models.migration.inputs import EVERY_STEP, MARKED, RATES, SELECTIVE, SINGLE_POOL, UNMARKED, Inputs
+from tyee.models.migration.limits import MIGRATION_CELLS
 from tyee.models.migration.system import (
     COMPETING,
     LINEAR_LAW,
@@ -50,7 +50,7 @@ def build(inputs: Inputs) -> System:
     migration = inputs.tables.get("migration")
     routes, route = _routes(migration, grid, form, problems)
     items = len(grid.regions) + len(fishery_region) + len(routes.origin)
-    limits.MIGRATION_CELLS.check(len(grid.steps) * len(grid.cohorts["stock"]) * items, inputs.place)
+    MIGRATION_CELLS.check(len(grid.steps) * len(grid.cohorts["stock"]) * items, inputs.place)
 
     initial = inputs["initial"]
     entering = {"step": np.where(initial["step"] == EVERY_STEP, grid.steps[0], initial["step"])}

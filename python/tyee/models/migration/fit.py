@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import chdtrc, ndtri
 
-from tyee.core import limits
 from tyee.core.arrays import Columns, Flags, Floats, as_columns
 from tyee.core.charts import Chart, Lines, Series
 from tyee.core.errors import InputError
@@ -15,6 +14,7 @@ from tyee.core.record import warn
 from tyee.models.migration.fates import LANDED, list_fates
 from tyee.models.migration.inputs import Inputs
 from tyee.models.migration.kernel import Program, Tally
+from tyee.models.migration.limits import FITTED_PARAMETERS, JACOBIAN_CELLS
 from tyee.models.migration.observations import RETURNS, Observations
 from tyee.models.migration.parameters import RETURN_RATE, Parameter, share_limits, with_slots
 from tyee.models.migration.poisson import Estimability, Problem, deviance_residuals, estimability, maximise
@@ -108,8 +108,8 @@ def fit(
 ) -> Fit:
     """Maximise the Poisson likelihood of the observations."""
     counts = _joined(observations)
-    limits.FITTED_PARAMETERS.check(len(parameters), inputs.place)
-    limits.JACOBIAN_CELLS.check(len(parameters) * len(counts["observed"]), inputs.place)
+    FITTED_PARAMETERS.check(len(parameters), inputs.place)
+    JACOBIAN_CELLS.check(len(parameters) * len(counts["observed"]), inputs.place)
     system = with_slots(inputs, system, parameters)
     program = _program(system, len(parameters), observations)
     returned = counts["table"] == RETURNS

@@ -11,8 +11,6 @@ from tyee.core.names import fold, quote
 from tyee.io.tables import Table
 from tyee.models.migration.inputs import EVERY_STEP, Config
 
-#: Steps times cohorts times the sum of regions, fisheries and routes.
-
 
 def distinct(names: Iterable[str]) -> Array:
     """Return names in the order and spelling in which each first occurs."""

@@ -10,11 +10,11 @@ from tyee.core.errors import Problems
 from tyee.core.names import fold
 from tyee.io.columns import Column
 from tyee.io.folder import Folder, ModelFile
-from tyee.io.tables import Table, empty_table
+from tyee.io.tables import Table
 from tyee.io.toml import ONE_OR_MORE, Number, Whole, keyword, toml_text, within
 from tyee.io.write import Content, csv_content
 
-RATES, MATRICES, SELECTIVE, PROPORTIONAL, SINGLE_POOL = FORMS = (
+RATES, _MATRICES, SELECTIVE, PROPORTIONAL, SINGLE_POOL = FORMS = (
     "rates", "matrices", "selective", "proportional", "single-pool",
 )  # fmt: skip
 LINEAR, SATURATING = "linear", "saturating"
@@ -140,18 +140,14 @@ def read(folder: Folder) -> Inputs:
     problems = Problems()
     _check_config(config, str(folder.file), problems)
     wanted = layout(config.form)
-    tables = {}
-    with problems.gather():
-        folder.expect(list(wanted))
-    for name, columns in wanted.items():
-        tables[name] = empty_table(name, columns)
-        with problems.gather():
-            foreign = _foreign_columns(config.form, name)
-            table = tables[name] = folder.table(name, (*columns, *foreign), optional=name not in _REQUIRED)
-            for column in (
-                column.name for column in foreign if any(fold(cell) not in _NO for cell in table[column.name])
-            ):
-                problems.add(f"{table.place}, column {column}", f"the form {config.form} cannot use this. Remove it.")
+    foreign = {name: _foreign_columns(config.form, name) for name in wanted}
+    tables = folder.tables({name: (*wanted[name], *foreign[name]) for name in wanted}, _REQUIRED, problems)
+    for name, table in tables.items():
+        for column in foreign[name]:
+            if any(fold(cell) not in _NO for cell in table[column.name]):
+                problems.add(
+                    f"{table.place}, column {column.name}", f"the form {config.form} cannot use this. Remove it."
+                )
     for name in dict.fromkeys(name for form in FORMS for name in layout(form) if name not in wanted):
         with problems.gather():
             if folder.has(name):

@@ -14,7 +14,6 @@ from tyee.models.migration.fates import MOVED, PRESENT, Fates
 from tyee.models.migration.system import MIGRATION, Quantity, Slots, System
 
 LANES = MIGRATION.vectors_per_block * CODES.vector_length
-_FIELDS = {table: MIGRATION.positions(f"{table}_") for table in ("step", "entry", "rule", "term", "cell", "flow")}
 
 
 @dataclass(frozen=True)
@@ -155,13 +154,10 @@ class Program:
 
 
 def _table(table: str, dtype: type, spare: Mapping[str, int] | None = None, /, **columns: Array) -> Array:
-    """Return named columns as Fortran takes a table. A spare record ends it, with 0 where `spare` has no value."""
-    fields = _FIELDS[table]
-    array: Array = np.zeros((len(fields), len(next(iter(columns.values()))) + 1), dtype, order="F")
-    for field, position in fields.items():
-        array[position, :-1] = columns[field]
+    """Return a table that a spare record ends, with 0 where `spare` has no value."""
+    array = MIGRATION.table(f"{table}_", dtype, 1, **columns)
     for field, value in (spare or {}).items():
-        array[fields[field], -1] = value
+        array[MIGRATION.positions(f"{table}_")[field], -1] = value
     return array
 
 

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from tyee.core import limits
 from tyee.core.arrays import Array, Flags, Floats, ratio
 from tyee.core.errors import Problems
 from tyee.core.names import name_some
@@ -10,6 +9,7 @@ from tyee.core.record import warn
 from tyee.models.migration.cohorts import worth
 from tyee.models.migration.grid import Grid, cell_values, distinct, step_numbers
 from tyee.models.migration.inputs import MOST_FISH, UNMARKED, Inputs
+from tyee.models.migration.limits import MIGRATION_CELLS
 from tyee.models.migration.system import LINEAR_LAW, TERMS, Quantity, Routes, System, by_region
 
 
@@ -34,7 +34,7 @@ def build(inputs: Inputs, *, pooled: bool = False) -> System:
     cohorts = {"stock": stocks, "mark": np.full(len(stocks), UNMARKED, object)}
     grid = Grid(step_numbers(inputs.config), cohorts, "base", regions["region"], regions["escapement"])
     size = len(grid.regions)
-    limits.MIGRATION_CELLS.check(len(grid.steps) * len(stocks) * size * (size + 2), inputs.place)
+    MIGRATION_CELLS.check(len(grid.steps) * len(stocks) * size * (size + 2), inputs.place)
 
     rows = grid.cover_regions(base, problems)
     problem = "a harvest rate of 0 cannot give a catch. Give the rate, or a catch of 0."

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from tyee.core import limits
 from tyee.core.arrays import ratio
 from tyee.models.migration.fates import ESCAPED, MOVED, emigration_of, list_fates
 from tyee.models.migration.kernel import Program
+from tyee.models.migration.limits import MIGRATION_CELLS
 from tyee.models.migration.proportional import indices
 from tyee.models.migration.system import SATURATING_LAW, Quantity, Routes, Slots, System, by_region
 
@@ -30,7 +30,7 @@ def indexed(system: System, *, pooled: bool) -> System:
     A region's donors are those that send it fish in the base run or, if `pooled`, all the regions.
     """
     steps, cohorts, regions = system.shape
-    limits.MIGRATION_CELLS.check(2 * steps * cohorts * regions**2, "setting movement")
+    MIGRATION_CELLS.check(2 * steps * cohorts * regions**2, "setting movement")
     slots = Slots(0)
     fates = list_fates(system, slots)
     fish = Program(system, fates, slots, traced=True).trace(None)

@@ -9,17 +9,21 @@ import numpy as np
 from tyee.core.arrays import Array, Floats
 from tyee.core.batch import Plan
 from tyee.core.keys import Key
-from tyee.core.native import CODES, core, raise_for_status
+from tyee.core.native import CODES, core, never_empty, raise_for_status
 from tyee.models.monthly.calibration import Calibration
 from tyee.models.monthly.coast import SPAWNERS
-from tyee.models.monthly.codes import MONTHLY, fields, never_empty, records
 from tyee.models.monthly.diagnostics import warn_of_batch
 from tyee.models.monthly.factors import DOUBTFUL_ROW, LANDED_ROW, Factors, stage_of
+from tyee.models.monthly.inputs import MONTHLY
 from tyee.models.monthly.kernel import Season
 from tyee.models.monthly.sparse import add_up, starts_of_runs
 
 # The sums that every batch has.
-_LANDED, _INDUCED, _DOUBTFUL = fields("sum")["landed"], fields("sum")["induced"], MONTHLY.n_fixed_sums
+_LANDED, _INDUCED, _DOUBTFUL = (
+    MONTHLY.positions("sum_")["landed"],
+    MONTHLY.positions("sum_")["induced"],
+    MONTHLY.n_fixed_sums,
+)
 
 
 class _Nodes(NamedTuple):
@@ -49,7 +53,7 @@ class Batch:
     ) -> None:
         factors, nodes = Factors(season, fit, inputs, varied), _order_nodes(season, fit)
         terms, escaping = _list_terms(season, fit, factors, nodes)
-        wanted = [*(season.fates.worth[name] for name in fields("sum")), np.zeros(len(sums[0]))]
+        wanted = [*(season.fates.worth[name] for name in MONTHLY.positions("sum_")), np.zeros(len(sums[0]))]
         self._columns = []
         for worth in sums:
             column = next((known for known in (_LANDED, _INDUCED) if np.array_equal(worth, wanted[known])), len(wanted))
@@ -61,11 +65,13 @@ class Batch:
         cohort, maturity, step = np.unravel_index(nodes.month, fit.fish.shape)
         substock = stocks.cohort_substock[cohort]
         stores = np.arange(len(stocks.shares) * MONTHLY.maturities).reshape(-1, MONTHLY.maturities)
-        immature = stores[:, fields("maturity")["immature"]]  # recruits join it, and each age starts from it
+        immature = stores[
+            :, MONTHLY.positions("maturity_")["immature"]
+        ]  # recruits join it, and each age starts from it
         arrays = {
-            "substocks": records("substock", product=factors.recruit_product, store=immature),
-            "nodes": records(
-                "node",
+            "substocks": MONTHLY.table("substock_", product=factors.recruit_product, store=immature),
+            "nodes": MONTHLY.table(
+                "node_",
                 source=np.where(step == 0, immature[substock], stores[substock, maturity]),
                 store=stores[substock, maturity],
                 tail_end=np.searchsorted(factors.tail_stage, nodes.stage, "right"),
@@ -81,13 +87,13 @@ class Batch:
             "n_factors": factors.count,
             "n_stores": stores.size,
             "n_sums": len(wanted),
-            **never_empty(factors.arguments | arrays | rows),
+            **{name: never_empty(array) for name, array in (factors.arguments | arrays | rows).items()},
         }
         work = len(rows["term_factors"]) + 20 * (len(factors.tail_stage) + len(nodes.month) + len(varied))
         self.plan = partial(Plan, cost=1.25e-10 * work, lanes=CODES.lanes)
 
     def __call__(self, values: Floats) -> Floats:
-        sums, status = core.monthly.batch(**self._arguments, values=values.T if len(values) else np.zeros((1, 1)))
+        sums, status = core.monthly.batch(**self._arguments, values=never_empty(values.T))
         raise_for_status(status, "evaluate")
         warn_of_batch(sums[:, _INDUCED], sums[:, _DOUBTFUL])
         result: Floats = sums.T[self._columns]
@@ -151,7 +157,7 @@ def _write_rows(terms: _Terms, sums: Sequence[Floats], nodes: int, factors: int)
     starts = np.flatnonzero(starts_of_runs(part[at], total))
     node, spawning = np.divmod(part[at[starts]], 2)
     return np.searchsorted(node, np.arange(nodes), "right"), {
-        "rows": records("row", sum=total[starts], spawning=spawning, term_end=np.append(starts[1:], len(at))),
+        "rows": MONTHLY.table("row_", sum=total[starts], spawning=spawning, term_end=np.append(starts[1:], len(at))),
         "term_factors": factor.astype(np.int32)[at],
         "term_weights": weight[order],
     }

@@ -7,7 +7,7 @@ import numpy as np
 from tyee.core.arrays import Floats, Integers
 from tyee.core.native import CODES, core, raise_for_status
 from tyee.models.monthly.coast import Coast
-from tyee.models.monthly.codes import MONTHLY
+from tyee.models.monthly.inputs import MONTHLY
 
 
 class Calibration(NamedTuple):

@@ -53,12 +53,14 @@ def build_catch(
     _check_life(table, counted, stock_age, fisheries.counts_spawners[fishery], stocks, problems)
     reached = place_keys(stocks.cohort_stock_age[paths.cohort], paths.maturity, paths.area, fisheries)
     astray = counted & ~np.isin(place_keys(stock_age, maturity, fisheries.area[fishery], fisheries), reached)
-    for row in np.flatnonzero(astray)[: MOST_PROBLEMS + 1]:
-        problems.add(
-            table.where(row, "fishery"),
+
+    def no_path(row: int) -> str:
+        return (
             f"no path takes {table['maturity'][row]} {quote(table['stock'][row])} of age {table['age'][row]} to the "
-            f"area {quote(fisheries.labels['area'][fishery[row]])}. Add it to paths, or mend this row.",
+            f"area {quote(fisheries.labels['area'][fishery[row]])}. Add it to paths, or mend this row."
         )
+
+    table.refuse(astray, "fishery", no_path, problems)
     if not problems and not counted.any():
         problems.add(table.place, "every number is 0, so there is nothing to calibrate to. Give the catch.")
     problems.raise_if_any()
@@ -66,7 +68,7 @@ def build_catch(
     slot = 12 * fishery.astype(np.intp) + table["month"] - 1
     sex = np.select([np.isin(table["sex"], ("F", "female")), np.isin(table["sex"], ("M", "male"))], [0, 1], 2)
     landed = counted & ~fisheries.counts_spawners[fishery]
-    _doubt_landings(table, landed, slot, stocks.species[stock], fisheries, prices)
+    _warn_of_landings(table, landed, slot, stocks.species[stock], fisheries, prices)
     # Rows of no sex may be what is left of two sexes, so only an exact copy of one is doubtful.
     repeated = counted.copy()
     repeated[group(stock_age, maturity, slot, sex, np.where(sex == 2, table["number"], 0))[1]] = False
@@ -111,7 +113,7 @@ def _check_life(
         )
 
 
-def _doubt_landings(
+def _warn_of_landings(
     table: Table, landed: Array, slot: Array, species: Array, fisheries: Fisheries, prices: Prices
 ) -> None:
     fishery = slot // 12

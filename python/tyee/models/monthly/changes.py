@@ -18,8 +18,8 @@ from tyee.io.dates import MONTH_FIRST
 from tyee.io.toml import ONE_OR_MORE, Labels, Month, NonNegative
 from tyee.models.monthly import days
 from tyee.models.monthly.coast import Coast
-from tyee.models.monthly.codes import MONTHLY
 from tyee.models.monthly.fisheries import FISHERY_COLUMNS
+from tyee.models.monthly.inputs import MONTHLY
 
 MOST_EFFORT = MONTHLY.most_effort
 

@@ -12,9 +12,8 @@ from tyee.core.names import quote
 from tyee.core.record import warn
 from tyee.models.monthly import days
 from tyee.models.monthly.catch import Catch, build_catch, place_keys
-from tyee.models.monthly.codes import MONTHLY, records
 from tyee.models.monthly.fisheries import Fisheries, InducedRates, build_fisheries, build_prices, induced_rates
-from tyee.models.monthly.inputs import Inputs, Units
+from tyee.models.monthly.inputs import MONTHLY, Inputs, Units
 from tyee.models.monthly.sparse import add_up, ends, join
 from tyee.models.monthly.stocks import Paths, Stocks, build_paths, build_stocks
 
@@ -93,7 +92,7 @@ def build_coast(inputs: Inputs) -> Coast:
     pools = InducedRates(ratio.slot[used], ratio.species[used], ratio.covered[used], ratio.rate[used])
     cells, release = _build_cells(stocks, fisheries, paths, catch, pools, rates, first_month)
     for kind in ("release", "drop-off"):
-        _doubt_other_species(inputs.induced.place, kind, rates[kind], stocks, fisheries, catch)
+        _warn_of_other_species(inputs.induced.place, kind, rates[kind], stocks, fisheries, catch)
 
     slots = 12 * len(fisheries)
     parts = {  # Season and Factors count on the regulations' coming first, in this order.
@@ -110,11 +109,11 @@ def build_coast(inputs: Inputs) -> Coast:
     fishing_first = inputs.file.order == "fishing-first"
     arguments = {
         "fishing_first": fishing_first,
-        "input_offsets": records("input", np.int32, **offsets),
+        "input_offsets": MONTHLY.vector("input_", offsets),
         "stock_ages": _stock_age_table(stocks),
         "lengths": np.roll(stocks.lengths, -first_month, axis=2).T,
-        "cohorts": records(
-            "cohort",
+        "cohorts": MONTHLY.table(
+            "cohort_",
             float,
             stock_age=stocks.cohort_stock_age,
             substock=stocks.cohort_substock,
@@ -189,7 +188,7 @@ def _limit_join(left: Array, right: Array, place: str) -> None:
     limits.MODEL_CELLS.check(_ARRAYS_BY_LINK * int(pairs), place)
 
 
-def _doubt_other_species(
+def _warn_of_other_species(
     place: str, kind: str, rates: InducedRates, stocks: Stocks, fisheries: Fisheries, catch: Catch
 ) -> None:
     """Warn of rates that follow a catch which the fishery never has."""
@@ -208,8 +207,8 @@ def _stock_age_table(stocks: Stocks) -> Floats:
     first, last = np.full(len(every), len(cohorts)), np.zeros(len(every), np.intp)
     np.minimum.at(first, stocks.cohort_stock_age, cohorts)
     np.maximum.at(last, stocks.cohort_stock_age, cohorts)
-    return records(
-        "stock_age",
+    return MONTHLY.table(
+        "stock_age_",
         float,
         age=stocks.age_of,
         youngest=np.isin(every, stocks.first_stock_age),
@@ -227,8 +226,8 @@ def _cell_table(fisheries: Fisheries, catch: Catch, cells: Cells, first_month: i
     groups = fisheries.limit_groups(days.by_month(fisheries.open_days) > 0, cells.slot, cells.species)
     limit = np.full(len(groups.own), np.finfo(float).max)
     np.minimum.at(limit, np.repeat(np.arange(len(limit)), np.diff(groups.ends)), fisheries.limit.ravel()[groups.slots])
-    return records(
-        "cell",
+    return MONTHLY.table(
+        "cell_",
         float,
         kind=cells.kind,
         stock_age=cells.stock_age,

@@ -10,8 +10,7 @@ from tyee.core.names import MONTHS, name_some, quote
 from tyee.core.record import warn
 from tyee.models.monthly.calibration import Calibration
 from tyee.models.monthly.coast import CATCH, Coast
-from tyee.models.monthly.codes import MONTHLY
-from tyee.models.monthly.inputs import MATURITIES
+from tyee.models.monthly.inputs import MATURITIES, MONTHLY
 from tyee.models.monthly.kernel import Run, Season
 from tyee.models.monthly.sparse import add_up
 

@@ -8,13 +8,13 @@ from tyee.core.arrays import Array, Flags, Floats
 from tyee.core.keys import Key
 from tyee.models.monthly.calibration import Calibration
 from tyee.models.monthly.coast import CATCH, RATIO
-from tyee.models.monthly.codes import MONTHLY, records
+from tyee.models.monthly.inputs import MONTHLY
 from tyee.models.monthly.kernel import Season
 from tyee.models.monthly.sparse import ends, group
 from tyee.models.monthly.variables import targets
 
 #: The rows of Factors.factor and Factors.coefficient.
-LANDED_ROW, RELEASED_ROW, DROPPED_ROW, DOUBTFUL_ROW = range(4)
+LANDED_ROW, _RELEASED_ROW, DROPPED_ROW, DOUBTFUL_ROW = range(4)
 
 
 def stage_of(stock_age: Array, maturity: Array, step: Array) -> Array:
@@ -69,7 +69,7 @@ class Factors:
         tail_product = _usual_products(tail, product, row == LANDED_ROW, len(first))
         at = tuple(column[first] for column in place)
         tails = {
-            "tails": records("tail", limit_group=limit_group[first], product=tail_product, factor=tail_factor),
+            "tails": MONTHLY.table("tail_", limit_group=limit_group[first], product=tail_product, factor=tail_factor),
             "tail_mean": fit.mean[at],
             "tail_per_sd": 1 / fit.sd[at],
         }
@@ -86,7 +86,7 @@ class Factors:
         blend_factor = unused + _place_in_stage(self.blend_stage)
         self.factor[row, cell] = blend_factor[blend]
         blends = {
-            "blends": records("blend", product=product[first], share=share[first], factor=blend_factor),
+            "blends": MONTHLY.table("blend_", product=product[first], share=share[first], factor=blend_factor),
             "blend_bases": base[first],
         }
 
@@ -95,7 +95,7 @@ class Factors:
         #: As the kernel takes them.
         self.arguments: dict[str, Array] = {
             "product_ends": ends([len(listed) for listed in self._parts]),
-            "product_parts": records("part", setting=setting, closes=closes),
+            "product_parts": MONTHLY.table("part_", setting=setting, closes=closes),
             "recruits": fit.recruits(coast, inputs),
             **group_arguments,
             **tails,
@@ -137,7 +137,7 @@ class Factors:
         limit, closure, fixed = np.array([part for listed in distinct for part in listed]).reshape(-1, 3).T
         return numbers[groups.of_cell], {
             "group_ends": ends([len(listed) for listed in distinct]),
-            "group_members": records("member", limit_setting=limit, closure_setting=closure),
+            "group_members": MONTHLY.table("member_", limit_setting=limit, closure_setting=closure),
             "member_limits": fixed.copy(),
         }
 

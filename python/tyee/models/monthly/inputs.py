@@ -6,13 +6,14 @@ from typing import Annotated
 
 from tyee.core.errors import Problems
 from tyee.core.names import MONTHS
+from tyee.core.native import Codes, core
 from tyee.io.columns import Column
 from tyee.io.folder import Folder, ModelFile
 from tyee.io.tables import Table
 from tyee.io.toml import Month, Schema, keyword
-from tyee.models.monthly.codes import fields
 
-MATURITIES = tuple(fields("maturity"))
+MONTHLY = Codes(core.tyee_monthly_codes)
+MATURITIES = tuple(MONTHLY.positions("maturity_"))
 MONTH_COLUMNS = tuple(month[:3] for month in MONTHS)
 OLDEST_AGE = 100
 LARGEST = 1e15  # of any count, size, price or rate: sums of their products stay finite
@@ -110,13 +111,8 @@ class Inputs:
 def read_inputs(folder: Folder) -> Inputs:
     """Read every table, and raise one InputError with the problems of them all."""
     problems = Problems()
-    tables = {}
     with problems.gather():
         file = folder.settings(MonthlyFile)
-    with problems.gather():
-        folder.expect(list(_TABLES))
-    for name, columns in _TABLES.items():
-        with problems.gather():
-            tables[name] = folder.table(name, columns, optional=name in _OPTIONAL)
+    tables = folder.tables(_TABLES, _TABLES.keys() - _OPTIONAL, problems)
     problems.raise_if_any()
     return Inputs(file, **tables)

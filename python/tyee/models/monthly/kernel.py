@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from tyee.core.arrays import Array, Floats
-from tyee.core.native import core, raise_for_status
+from tyee.core.native import core, never_empty, raise_for_status
 from tyee.models.monthly import days
 from tyee.models.monthly.changes import Regulations
 from tyee.models.monthly.coast import SPAWNERS, Coast
-from tyee.models.monthly.codes import MONTHLY, never_empty, records
+from tyee.models.monthly.inputs import MONTHLY
 from tyee.models.monthly.sparse import add_up, group, join, spans
 
 MEASURES = ("landed", "yield", "value", "induced", "escapement")
@@ -53,14 +53,15 @@ class Season:
         self.link_cell, self.link_origin = spans(cells.link_ends[self.origin], cells.link_ends[self.origin + 1])
         #: Where each part of the fates starts.
         self.fate_offsets = {"counted": 0, "induced": len(self.link_cell), "uncounted": 2 * len(self.link_cell)}
-        table = records(
-            "season", origin=self.origin, step=self.step, slot=self.slot, limit_group=self.limit_groups.of_cell
+        table = MONTHLY.table(
+            "season_", origin=self.origin, step=self.step, slot=self.slot, limit_group=self.limit_groups.of_cell
         )
         #: The scenario as the kernels take it.
-        self.arguments = never_empty({"season": table}) | {
+        self.arguments = {
+            "season": never_empty(table),
             "group_ends": self.limit_groups.ends,
             "group_slots": self.limit_groups.slots,
-            "fate_offsets": records("fate", np.int32, **self.fate_offsets),
+            "fate_offsets": MONTHLY.vector("fate_", self.fate_offsets),
         }
 
     def inputs(self, biology: Floats) -> Floats:

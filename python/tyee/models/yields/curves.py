@@ -39,8 +39,7 @@ from tyee.models.yields.kernel import (
 # Positions in the head of the vector, and in the records that follow it.
 _AT = FISHING | YIELD_CODES.positions("stock_")
 _GROUP, _SEASON, _GRADE = (YIELD_CODES.positions(prefix) for prefix in ("group_", "season_", "grade_"))
-_CURVES = {"linear": YIELD_CODES.curve_linear, "bertalanffy": YIELD_CODES.curve_bertalanffy}
-_METHODS = {"exact": YIELD_CODES.method_exact, "yields1983": YIELD_CODES.method_yields1983}
+_CURVES, _METHODS = YIELD_CODES.named("curve_"), YIELD_CODES.named("method_")
 _OF_GROUPS = {name: name for name in _GROUP} | {"recruitment": "share"}  # the parameter that each setting changes
 _NOT_IN_1983 = {"retention": 1.0, "max_size": math.inf, "protected_max": 0.0, "selectivity_l50": 0.0}
 _ROMBERG_COUNTS = {f"{of}_{count}" for of in ("yield", "value") for count in ("calls", "diverged", "unconverged")}

@@ -15,7 +15,7 @@ from tyee.models.yields.inputs import Units
 YIELD_CODES = Codes(core.tyee_yields_codes)
 
 _OVERRIDE_FIELDS = tuple(YIELD_CODES.positions("override_"))
-_TOTAL_CODES = {name: position + 1 for name, position in YIELD_CODES.positions("total_").items()}
+_TOTAL_CODES = YIELD_CODES.named("total_")
 TOTALS = tuple(_TOTAL_CODES)
 
 #: A biomass or a number of eggs above this belongs to fish that never die.

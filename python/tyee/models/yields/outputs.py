@@ -9,12 +9,11 @@ from tyee.core.arrays import Flags, Floats, ratio
 from tyee.core.errors import InputError
 from tyee.core.keys import Key, Narrowing
 from tyee.models.yields import solve
-from tyee.models.yields.kernel import EFFORT, Batch, F, Population
+from tyee.models.yields.kernel import EFFORT, STANDS_FOR_INFINITY, Batch, F, Population
 from tyee.models.yields.variables import ROMBERG_COUNTS, is_solved
 
 _MEANS = {"mean_weight": "yield", "mean_length": "landed_length"}
 _UNBOUNDED = ("biomass", "spawning_biomass", "eggs", "exploitable_biomass")
-_STANDS_FOR_INFINITY = 1e150  # the kernels divide by 1e-200 where nothing ever dies
 
 
 def compute(population: Population, batch: Batch, outputs: Sequence[Key]) -> list[Floats]:
@@ -27,7 +26,7 @@ def compute(population: Population, batch: Batch, outputs: Sequence[Key]) -> lis
     for keys in together.values():
         totals = population.totals(batch, [key.name for key in keys], _parts(population, keys[0]))
         for key, total in zip(keys, totals, strict=True):
-            computed[key] = np.where(total > _STANDS_FOR_INFINITY, np.inf, total) if key.name in _UNBOUNDED else total
+            computed[key] = np.where(total > STANDS_FOR_INFINITY, np.inf, total) if key.name in _UNBOUNDED else total
             if np.isnan(total.min()):
                 raise InputError(f"{population.place}: {key} overflows. Look for a parameter in the wrong unit.")
     return [computed[key] if key in computed else _derived(population, batch, key) for key in outputs]

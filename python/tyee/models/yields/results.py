@@ -91,7 +91,7 @@ def _reference_points(
     population: Population, batch: Batch, offered: Mapping[str, Output], spr_targets: Sequence[float]
 ) -> Columns:
     rows: list[tuple[object, ...]] = []
-    for name in ("fmax", "f0.1")[: 2 * ("yield" in offered)] + tuple(map(spr_name, spr_targets)):
+    for name in (*(("fmax", "f0.1") if "yield" in offered else ()), *map(spr_name, spr_targets)):
         rate = float(_values(population, batch, [name])[name][0]) if name in offered else math.nan
         if math.isnan(rate):
             reason = _NO_POINT.get(name) or _NO_POINT["spr" if name in offered else "maturity"]

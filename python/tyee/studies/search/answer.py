@@ -17,9 +17,9 @@ from tyee.studies.search.trials import TIE, Aim, Trials
 
 _MARGINS = (0.0, 1e-7, 1e-6, 1e-5)  # shares of each bound, kept in hand in turn until a rounded point meets them all
 _ROUNDINGS = 64
-_ROUNDING_MAY_COST = 1e-4  # of the objective's spread
+_ROUNDING_MAY_COST = 1e-4  # of the objective's range
 _AS_GOOD_AS_ZERO = 1e-10  # of a range
-_TIGHT = 1e-4  # of an output's spread
+_TIGHT = 1e-4  # of an output's range
 _CHECKED_ALONE = 200
 
 

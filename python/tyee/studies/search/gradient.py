@@ -14,7 +14,7 @@ from tyee.studies.search.space import Space
 from tyee.studies.search.trials import Aim
 
 _STEP = 1e-5  # of a range, for central differences: large enough for models that iterate to a tolerance
-_INSIDE = 1e-9  # SLSQP nears a bound from outside, so it aims this share of an output's spread within
+_INSIDE = 1e-9  # SLSQP nears a bound from outside, so it aims this share of an output's range within
 _ITERATIONS = 150
 _SPARE_CALLS = 40
 _NO_RESULT = 1e6  # stands for the cost and the misses of a point that the model cannot solve
