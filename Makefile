@@ -55,7 +55,6 @@ lint: install .venv/lint.stamp .venv/test.stamp
 	.venv/bin/ruff format --check .
 	.venv/bin/fortitude check fortran
 	.venv/bin/mypy
-	.venv/bin/lint-imports
 	.venv/bin/lint-imports --no-cache --no-logo
 	.venv/bin/shellcheck .ci/run tools/need tools/make-venv tools/quietly tools/windows/run
 	.venv/bin/check-jsonschema --builtin-schema vendor.github-workflows .github/workflows/*.yml
