@@ -114,9 +114,10 @@ def test_a_command_gives_its_version_words_and_checksums(cli, tmp_path):
     scenario = tmp_path / "short limit.toml"
     scenario.write_text("[[change]]\nsize_limit = 25\n")
     assert cli("compare", TROLL, scenario, "--report", tmp_path / "page.html").status == 0
-    page = (tmp_path / "page.html").read_text()
+    page = (tmp_path / "page.html").read_text(encoding="utf-8")
     assert f"tyee {tyee.__version__}" in page
-    assert f"tyee compare {TROLL} &#39;{scenario}&#39; --report" in page
+    mark = "&#34;" if os.name == "nt" else "&#39;"
+    assert f"tyee compare {TROLL} {mark}{scenario}{mark} --report" in page
     for path in (scenario, TROLL / "model.toml"):
         assert hashlib.sha256(path.read_bytes()).hexdigest() in page
 

@@ -1,6 +1,7 @@
 """The three forms of a database: reading them, refusing bad ones, and writing SQLite."""
 
 import hashlib
+import os
 import sqlite3
 from contextlib import closing, suppress
 
@@ -24,7 +25,7 @@ FRAMRSQUARED = """
 
 def test_sqlite_and_csv_give_the_same_and_stay_unchanged(cli, tmp_path):
     tables = made_up(1)
-    path = save(tables, tmp_path / "a 100% odd?name.db")
+    path = save(tables, tmp_path / ("a 100% odd#name.db" if os.name == "nt" else "a 100% odd?name.db"))
     before = hashlib.sha256(path.read_bytes()).digest()
     assert tyee.load(path).evaluate({}) == tyee.load(save(tables, tmp_path / "folder")).evaluate({})
     cli("run", path, "--out", path).refused("never overwrites")
