@@ -1,6 +1,7 @@
 """Long studies: chunks, the progress bar, Ctrl-C, checkpoints and a real cluster on the loopback interface."""
 
 import io
+import os
 import random
 import signal
 import socket
@@ -133,10 +134,16 @@ def test_ctrl_c_stops_the_command_promptly(troll_path, tmp_path):
     assert sorted(path.name for path in tmp_path.iterdir()) == ["000000.chunk", "study.json"]
 
 
+def distributed_or_skip():
+    if os.name == "nt" and "WINEPREFIX" in os.environ:
+        pytest.skip("Dask hangs under Wine, as it sets its clock")
+    return pytest.importorskip("distributed")
+
+
 @pytest.fixture(scope="module")
 def cluster():
     """Two workers. Nothing here gives up on a slow machine."""
-    distributed, dask = pytest.importorskip("distributed"), pytest.importorskip("dask")
+    distributed, dask = distributed_or_skip(), pytest.importorskip("dask")
     day = 86400
     patience = {f"distributed.{name}": f"{day}s" for name in ("comm.timeouts.connect", "scheduler.worker-ttl")}
     with pytest.MonkeyPatch.context() as patch, dask.config.set(patience):
@@ -183,7 +190,7 @@ def test_a_worker_killed_part_way_changes_nothing(troll, cluster, tmp_path):
 
 
 def test_a_scheduler_that_does_not_answer(cli, troll_path, monkeypatch):
-    pytest.importorskip("distributed")
+    distributed_or_skip()
     monkeypatch.setattr("tyee.studies.execution.cluster._CONNECTING", 0.2)
     with socket.socket() as deaf:
         deaf.bind(("127.0.0.1", 0))
