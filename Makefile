@@ -102,7 +102,7 @@ cross-compilers:
 
 .venv/tyee.stamp: $(SOURCES) .venv/build.stamp | compilers
 	@rm -f $@
-	@$(QUIETLY) "Building tyee; the first time takes a minute or two." \
+	@$(QUIETLY) "Building tyee; the first time takes a few minutes." \
 		$(PIP) --no-build-isolation . -Cbuild-dir=build/release -Csetup-args=-Dchecked=true
 	@touch $@
 

@@ -8,10 +8,7 @@ from tyee.core.registry import recognised
 from tyee.models import open_model
 
 
-def command(
-    model: options.ModelPath,
-    **of_kinds: Any,
-) -> "tyee.Result":
+def command(model: options.ModelPath, **of_kinds: Any) -> "tyee.Result":
     """Check a model, and list its settings and outputs.
 
     For a database of several runs, list those.

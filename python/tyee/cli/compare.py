@@ -7,8 +7,7 @@ from typer import Argument
 
 import tyee
 from tyee.cli import options
-from tyee.core.registry import recognised
-from tyee.models import open_model
+from tyee.models import KINDS, open_model
 
 
 def command(
@@ -22,9 +21,10 @@ def command(
     from tyee.core.model import finish
     from tyee.core.record import recording
 
-    columns, kind = options.column_list(by), recognised(model)
+    columns = options.column_list(by)
     with recording() as record:
-        if kind and (stored := kind.compare(model, columns, changed=bool(scenarios or settings), **of_kinds)):
-            return finish(stored, record)
+        for kind in KINDS.values():
+            if stored := kind.compare(model, columns, changed=bool(scenarios or settings), **of_kinds):
+                return finish(stored, record)
     loaded = open_model(model, **of_kinds)
     return tyee.compare(loaded, *scenarios or (), by=columns, settings=options.assignments(settings))

@@ -59,7 +59,7 @@ class Kind:
         return None
 
     def compare(self, path: Path, by: Sequence[str], *, changed: bool, **options: Any) -> Findings | None:
-        """Answer ``tyee compare`` for such a path, if the options name stored runs. `changed`: scenarios came too."""
+        """Answer ``tyee compare``, if its own options name stored runs. `changed`: scenarios came too."""
         return None
 
 
