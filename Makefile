@@ -56,7 +56,8 @@ lint: install .venv/lint.stamp .venv/test.stamp
 	.venv/bin/fortitude check fortran
 	.venv/bin/mypy
 	.venv/bin/lint-imports --no-cache --no-logo
-	.venv/bin/shellcheck .ci/run tools/need tools/make-venv tools/quietly tools/windows/run
+	@$(NEED) shellcheck shellcheck
+	shellcheck .ci/run tools/need tools/make-venv tools/quietly tools/windows/run
 	.venv/bin/check-jsonschema --builtin-schema vendor.github-workflows .github/workflows/*.yml
 	for system in linux macos windows; do \
 		.venv/bin/cibuildwheel --print-build-identifiers --platform $$system >/dev/null || exit; done
