@@ -1,6 +1,5 @@
 """Matching the names that people type to the names that a model has."""
 
-import difflib
 import unicodedata
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
@@ -36,6 +35,8 @@ def quote(value: object) -> str:
 
 def suggest(name: object, known: Iterable[object]) -> str:
     """Return a sentence with the nearest right name or, if none is near, the names to choose from."""
+    import difflib
+
     names = {fold(option): str(option) for option in known}
     numeric = all(option.lstrip("-").isdigit() for option in names)
     near = [] if numeric else difflib.get_close_matches(fold(name)[:_LONGEST_QUOTE], names, n=1, cutoff=0.7)

@@ -1,12 +1,14 @@
 """The example models and published figures that are installed with the package."""
 
 from collections.abc import Iterator
-from importlib.resources import files
-from importlib.resources.abc import Traversable
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from tyee.core.errors import InputError
 from tyee.core.names import quote, suggest
+
+if TYPE_CHECKING:
+    from importlib.resources.abc import Traversable
 
 _EXAMPLES = Path(__file__).parent
 
@@ -31,8 +33,10 @@ def example_files(name: str) -> Iterator[tuple[Path, bytes]]:
             yield path.relative_to(folder), path.read_bytes()
 
 
-def reference_file(name: str) -> Traversable:
+def reference_file(name: str) -> "Traversable":
     """Return a file of ``reference_outputs``."""
+    from importlib.resources import files
+
     return files("tyee") / "reference_outputs" / name
 
 
